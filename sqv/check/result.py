@@ -1,0 +1,104 @@
+"""The verdict and its evidence."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, NamedTuple
+
+SCHEMA = 1
+Verdict = Literal["equivalent", "not-equivalent", "unknown"]
+EXIT_CODES: dict[str, int] = {"equivalent": 0, "not-equivalent": 1, "unknown": 3}
+
+
+class Distance(NamedTuple):
+    """Proved bounds on the distance between the two circuits."""
+
+    lower: float
+    upper: float
+
+
+class Stage(NamedTuple):
+    name: str
+    seconds: float
+    gates_left: int
+
+
+class Excerpt(NamedTuple):
+    line: int
+    text: str
+
+
+class Violation(NamedTuple):
+    """A gate of AFTER that breaks the coupling graph or the gate set. `line` is 0 where there is no file."""
+
+    line: int
+    gate: str
+    wires: tuple[int, ...]
+    problem: str
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """`input` lists logical qubit 0 first, and is None when no basis state was found that shows the difference.
+
+    The lines are those of the gates that failed to cancel; the excerpts are the first of them, with their text.
+    The results are in ket notation. For circuits that measure, they are the states left when the bits read `outcome`.
+    """
+
+    input: str | None = None
+    before_lines: tuple[int, ...] = ()
+    after_lines: tuple[int, ...] = ()
+    before_excerpts: tuple[Excerpt, ...] = ()
+    after_excerpts: tuple[Excerpt, ...] = ()
+    input_state: str | None = None
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    before_result: str | None = None
+    after_result: str | None = None
+    outcome: str | None = None
+    before_probability: float | None = None
+    after_probability: float | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    """What `validate` found. True only when the circuits are equivalent and no constraint is broken."""
+
+    verdict: Verdict
+    distance: Distance
+    seconds: float = 0.0
+    decided_by: str | None = None
+    stages: tuple[Stage, ...] = ()
+    counterexample: Counterexample | None = None
+    reason: str | None = None
+    tolerance: float = 0.0
+    relation: str = "unitaries up to a global phase"
+    layouts: Mapping[str, tuple[int, ...]] | None = None
+    violations: tuple[Violation, ...] = ()
+    cross_check: str | None = None
+    residue: str | None = None
+    hints: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.verdict == "equivalent" and not self.violations
+
+    @property
+    def exit_code(self) -> int:
+        return 1 if self.violations else EXIT_CODES[self.verdict]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints, as plain dicts and lists."""
+        return {"schema": SCHEMA, **_plain(asdict(self))}
+
+    def to_json(self) -> str:
+        """What `--json` prints, as text."""
+        return json.dumps(self.to_dict())
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, tuple | list) else value

@@ -1,0 +1,75 @@
+"""The `sqv` command. Each subcommand is the `command` of its own module, imported only when it runs."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+import sqv
+from sqv.errors import InputError, InternalError
+
+COMMANDS = (
+    "validate",
+    "pipeline",
+    "batch",
+    "report",
+    "prove",
+    "simulate",
+    "optimize",
+    "coupling",
+    "fuzz",
+    "minimize",
+    "convert",
+    "info",
+)
+BAD_INPUT, FAULT_IN_SQV, INTERRUPTED, BROKEN_PIPE = 2, 4, 130, 141
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        command: click.Command | None = import_module(f"sqv.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Turns each failure into one line and its exit code; left alone, Python would exit 1, which is a verdict."""
+        for stream in sys.stdout, sys.stderr:
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except InputError as error:
+            message, code = f"error: {error}", BAD_INPUT
+        except (KeyboardInterrupt, click.Abort):
+            message, code = "interrupted", INTERRUPTED
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(BROKEN_PIPE)
+        except Exception as error:
+            if os.environ.get("SQV_TRACEBACK"):
+                import traceback
+
+                traceback.print_exc()
+            detail = error if isinstance(error, InternalError) else f"{type(error).__name__}: {error}"
+            message, code = f"a fault in sqv, please report it (SQV_TRACEBACK=1 shows where): {detail}", FAULT_IN_SQV
+        click.echo(f"sqv: {message}", err=True)
+        sys.exit(code)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(sqv.__version__, prog_name="sqv")
+def main() -> None:
+    """Prove that a quantum compiler's output does what its input does, or show how it differs.
+
+    \b
+    Exit codes: 0 equivalent, 1 not equivalent, 2 bad input, 3 unknown, 4 a fault in sqv.
+    """

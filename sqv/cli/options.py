@@ -1,0 +1,79 @@
+"""Flags that several commands share. Each arrives as the keyword of the same name that `Options.of` takes."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from sqv.check.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, ENGINES
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def _group(*decorators: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def _limit(name: str, what: str) -> Decorator:
+    return click.option(name, type=click.IntRange(min=1), metavar="N", help=f"Raise the limit on {what}.")
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+
+reading_options = _group(
+    click.option("--format", metavar="NAME", help="The input format, if it is not to be told from the content."),
+    _limit("--max-bytes", "a file's size after unzipping"),
+    _limit("--max-qubits", "qubits and classical bits"),
+    _limit("--max-gates", "gates after expansion"),
+    _limit("--max-nesting", "the nesting of expressions, blocks, definitions and includes"),
+)
+
+effort_options = _group(
+    click.option(
+        "--tolerance",
+        type=float,
+        default=DEFAULT_TOLERANCE,
+        show_default=True,
+        metavar="T",
+        help="The largest distance that counts as equivalent.",
+    ),
+    click.option(
+        "--timeout",
+        type=float,
+        default=DEFAULT_TIMEOUT,
+        show_default=True,
+        metavar="SECONDS",
+        help="Answer unknown after this long.",
+    ),
+    click.option("--engine", type=click.Choice(ENGINES), default="auto", help="Use one engine alone."),
+    click.option("--cross-check", is_flag=True, help="Confirm the verdict with NumPy where size allows."),
+)
+
+relation_options = _group(
+    click.option("--exact-phase", is_flag=True, help="Count the global phase."),
+    click.option("--zero", metavar="3,4", help="Logical qubits that start in |0>."),
+    click.option("--discard", metavar="3,4", help="Logical qubits that are traced out at the end."),
+    click.option("--ignore-final-measurements", is_flag=True, help="Drop the measurements that end each circuit."),
+    click.option("--layout", type=click.Choice(["infer"]), help="Look for layouts under which the circuits agree."),
+)
+
+layout_options = _group(
+    click.option("--initial-layout", metavar="2,0,1", help="AFTER's wire for each logical qubit at the start."),
+    click.option("--final-layout", metavar="0,2,1", help="AFTER's wire for each logical qubit at the end."),
+)
+
+constraint_options = _group(
+    click.option("--coupling", metavar="lnn|FILE", help="Gates must fit a line, or a JSON list of wire pairs."),
+    click.option("--directed", is_flag=True, help="Each pair of the coupling graph holds in one direction."),
+    click.option("--basis", metavar="rz,sx,cx", help="The gates that may be used."),
+)
+
+gate_options = _group(
+    click.option("--junit", metavar="FILE", help="Write a JUnit XML report."),
+    click.option("--allow-unknown", is_flag=True, help="Exit 0 rather than 3 when the only shortfall is unknown."),
+)

@@ -1,0 +1,28 @@
+"""Writing users' files so that a failure leaves the old contents whole."""
+
+import os
+from pathlib import Path
+
+from sqv.errors import InputError
+
+
+def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Replaces `path` by `content` (text as UTF-8) in one step, making its folder if need be."""
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    try:
+        target = Path(path)
+        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced by a file
+            target.write_bytes(data)
+            return
+        target = target.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".sqv-{os.urandom(6).hex()}.part")
+        try:
+            draft.write_bytes(data)
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write: {error.strerror}", os.fspath(path)) from None

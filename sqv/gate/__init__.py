@@ -1,0 +1,1 @@
+"""Validation of whole compilers: pipelines, compiler hooks and random testing of a pass."""

@@ -1,0 +1,1 @@
+"""Circuits, gates and angles: the one representation that every other part shares."""

@@ -1,0 +1,155 @@
+"""A circuit: operations on one global register, with what its file says about its wires."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from sqv.errors import InputError
+from sqv.ir.condition import Condition, bit_is_set
+from sqv.ir.gate import Operation, distinct_gates, store_gate
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """Wires are numbered from 0. A circuit may be ill-typed; `require_well_typed` says how.
+
+    `lines[k]` is the source line of `operations[k]` (0 or absent when there is none), and `text` is the source.
+    Classical bits are numbered through `registers` in order; `scratch_bits` more follow, which are no output.
+    `zero` and `one` are wires that start in that state, `claimed_zero` must end in |0>, and `discard` is traced out.
+    Entry k of a layout is the wire of logical qubit k. `wire_names` is set only by formats that match wires by name.
+    """
+
+    width: int
+    operations: Sequence[Operation] = ()
+    lines: Sequence[int] = field(default=(), compare=False)
+    registers: tuple[tuple[str, int], ...] = ()
+    scratch_bits: int = 0
+    zero: frozenset[int] = frozenset()
+    one: frozenset[int] = frozenset()
+    claimed_zero: frozenset[int] = frozenset()
+    discard: frozenset[int] = frozenset()
+    initial_layout: tuple[int, ...] | None = None
+    final_layout: tuple[int, ...] | None = None
+    wire_names: tuple[str, ...] | None = None
+    source: str | None = field(default=None, compare=False)
+    text: str = field(default="", compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Circuit of {len(self.operations)} operations on {self.width} qubits>"
+
+    @property
+    def output_bits(self) -> int:
+        return sum(size for _, size in self.registers)
+
+    @property
+    def is_unitary(self) -> bool:
+        return all(op[3] is None for op in self.operations) and all(
+            gate.is_unitary for gate in distinct_gates(self.operations)
+        )
+
+    def parameters(self) -> set[str]:
+        return {name for gate in distinct_gates(self.operations) for name in gate.parameters()}
+
+    def line_of(self, index: int) -> int:
+        return self.lines[index] if index < len(self.lines) else 0
+
+    def require_well_typed(self) -> None:
+        """SQIRE's typing rules: the right arity, every wire in range, and no wire twice."""
+        bit_count = self.output_bits + self.scratch_bits
+        for operation in dict(zip(map(id, self.operations), self.operations)).values():
+            if broken := _broken_rule(operation, self.width, bit_count):
+                index = next(k for k, other in enumerate(self.operations) if other is operation)
+                line = self.line_of(index)
+                raise InputError(broken if line else f"operation {index}: {broken}", self.source, line)
+
+    def then(self, other: Circuit) -> Circuit:
+        """Sequence: this circuit, then `other` on the same wires. Registers of one name are shared."""
+        self._require_plain()
+        other._require_plain()
+        sizes = dict(self.registers)
+        for name, size in other.registers:
+            sizes[name] = max(size, sizes.get(name, 0))
+        registers, scratch = tuple(sizes.items()), self.scratch_bits + other.scratch_bits
+        operations = [*self._on_registers(registers, 0), *other._on_registers(registers, self.scratch_bits)]
+        return Circuit(max(self.width, other.width), operations, registers=registers, scratch_bits=scratch)
+
+    def beside(self, other: Circuit) -> Circuit:
+        """Parallel composition: `other` on new wires after this circuit's, and on registers of its own."""
+        taken, registers = {name for name, _ in self.registers}, []
+        for name, size in other.registers:
+            while name in taken:
+                name += "_"
+            taken.add(name)
+            registers.append((name, size))
+        width = self.width + other.width
+        self.require_well_typed()
+        return self.then(replace(other, registers=tuple(registers)).mapped(range(self.width, width), width))
+
+    def mapped(self, wires: Iterable[int], width: int | None = None) -> Circuit:
+        """This circuit with its wire k moved to `wires[k]`, in a register of `width` qubits."""
+        self._require_plain()
+        self.require_well_typed()
+        image = list(wires)
+        width = max(image, default=-1) + 1 if width is None else width
+        if len(image) != self.width or len(set(image)) != len(image) or not all(0 <= w < width for w in image):
+            raise InputError(f"a qubit map needs {self.width} different wires from 0 to {width - 1}, not {image}")
+        return replace(self, width=width, operations=renamed_wires(self.operations, image), wire_names=None)
+
+    def _require_plain(self) -> None:
+        marks = self.zero, self.one, self.claimed_zero, self.discard, self.initial_layout, self.final_layout
+        if any(marks):
+            raise InputError("a circuit with a layout, constant wires or discarded wires cannot be composed")
+
+    def _on_registers(self, registers: tuple[tuple[str, int], ...], scratch_before: int) -> list[Operation]:
+        starts, total = {}, 0
+        for name, size in registers:
+            starts[name], total = total, total + size
+        image = [starts[name] + k for name, size in self.registers for k in range(size)]
+        image += range(total + scratch_before, total + scratch_before + self.scratch_bits)
+        return renamed_bits(self.operations, image)
+
+
+def renamed_wires(operations: Sequence[Operation], image: Sequence[int] | dict[int, int]) -> list[Operation]:
+    """Moves wire k to `image[k]`. An operation object that occurs many times is still shared afterwards."""
+    new, look_up = tuple.__new__, image.__getitem__
+    moved = {
+        key: new(Operation, (gate, tuple(map(look_up, wires)), bit, condition))
+        for key, (gate, wires, bit, condition) in dict(zip(map(id, operations), operations)).items()
+    }
+    return list(map(moved.__getitem__, map(id, operations)))
+
+
+def renamed_bits(operations: Sequence[Operation], image: Sequence[int]) -> list[Operation]:
+    """Moves classical bit k to `image[k]`."""
+
+    def rename(condition: Condition) -> Condition:
+        return condition.substitute(lambda bit: bit_is_set(image[bit]))
+
+    def move(operation: Operation) -> Operation:
+        gate, wires, bit, condition = operation
+        return Operation(
+            gate if gate.value is None else store_gate(rename(gate.value)),
+            wires,
+            None if bit is None else image[bit],
+            None if condition is None else rename(condition),
+        )
+
+    return [op if op[2] is None and op[3] is None else move(op) for op in operations]
+
+
+def _broken_rule(operation: Operation, width: int, bit_count: int) -> str | None:
+    gate, wires, bit, condition = operation
+    if len(wires) != gate.width:
+        return f"wrong arity: {gate.label} acts on {gate.width} wire(s), not {len(wires)}"
+    for wire in wires:
+        if not 0 <= wire < width:
+            return f"wire out of range: {gate.label} uses wire {wire} of a register of {width}"
+    if len(wires) > 1 and len(set(wires)) != len(wires):
+        return f"wire used twice: {gate.label} names wire {next(w for w in wires if wires.count(w) > 1)} twice"
+    if bit is not None or condition is not None:
+        used = {b for c in (condition, gate.value) if c is not None for b in c.bits()} | ({bit} - {None})
+        for index in used:
+            if index is not None and not 0 <= index < bit_count:
+                return f"bit out of range: {gate.label} uses classical bit {index} of {bit_count}"
+    return None

@@ -1,0 +1,102 @@
+"""The question that every engine and reducer is asked, and the answer that an engine gives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+
+from sqv.ir.gate import Gate, Operation, X, distinct_gates, with_gates
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two well-typed programs on the same wires and bits; layouts have become renamings and final swaps.
+
+    Wires in `zero` start in |0>, and the others in any joint state. All bits start at 0. At the end the wires in
+    `discard` are traced out, those in `classical` are measured (the outcome stays on the wire), and bits from
+    `output_bits` up are forgotten.
+
+    The distance is half the diamond norm if `is_channel`. Otherwise it is the operator norm of (U − e^{ia}·V) on the
+    permitted inputs, at the best a, or at a = 0 if `exact_phase`. With parameters it is the worst over their values.
+    Either way, replacing a gate by a unitary within ε of it in operator norm moves the distance by at most ε.
+    The `error` of matrix gates is charged by the caller, not by engines.
+    """
+
+    width: int
+    before: Sequence[Operation]
+    after: Sequence[Operation]
+    zero: frozenset[int] = frozenset()
+    discard: frozenset[int] = frozenset()
+    classical: frozenset[int] = frozenset()
+    output_bits: int = 0
+    exact_phase: bool = False
+
+    def __repr__(self) -> str:
+        return f"<Pair of {len(self.before)} and {len(self.after)} operations on {self.width} qubits>"
+
+    @cached_property
+    def gates(self) -> list[Gate]:
+        return list(distinct_gates(chain(self.before, self.after)))
+
+    @cached_property
+    def is_dynamic(self) -> bool:
+        """Whether a side measures, resets, stores or branches."""
+        return not all(gate.is_unitary for gate in self.gates) or any(
+            operation[3] is not None for operation in chain(self.before, self.after)
+        )
+
+    @property
+    def is_channel(self) -> bool:
+        return bool(self.discard or self.classical) or self.is_dynamic
+
+    @property
+    def largest_distance(self) -> float:
+        return 1.0 if self.is_channel else 2.0
+
+    @cached_property
+    def parameters(self) -> list[str]:
+        return sorted({name for gate in self.gates if gate.angles or gate.body for name in gate.parameters()})
+
+    @property
+    def size(self) -> int:
+        return len(self.before) + len(self.after)
+
+    def bind(self, values: Mapping[str, float]) -> Pair:
+        """The pair at a point of its parameters. Raises `AngleError` where an angle is undefined."""
+
+        def bound(gate: Gate) -> Gate:
+            return gate.with_angles(lambda angle: angle.bind(values))
+
+        return replace(self, before=with_gates(self.before, bound), after=with_gates(self.after, bound))
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A permitted input on which the two sides give different results (not only by a phase, unless that counts).
+
+    `preparation` makes it from |0…0>. `basis` is set when it is a basis state: bit k is the value of wire k.
+    """
+
+    preparation: Sequence[Operation]
+    basis: int | None = None
+    parameters: Mapping[str, float] = field(default_factory=dict)
+
+    @staticmethod
+    def of_basis_state(state: int, parameters: Mapping[str, float] | None = None) -> Witness:
+        flips = [X(wire) for wire in range(state.bit_length()) if state >> wire & 1]
+        return Witness(flips, state, parameters or {})
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Proved bounds on a pair's distance, rounding included. `upper` is 0 only for a proof that charged nothing.
+
+    A `lower` above the tolerance comes with a `witness`. `reason` says why the bounds are no tighter.
+    """
+
+    lower: float = 0.0
+    upper: float = 2.0
+    witness: Witness | None = None
+    reason: str | None = None
