@@ -1,0 +1,36 @@
+"""`sqv coupling`"""
+
+import json
+import sys
+from typing import Any
+
+import click
+
+from sqv.check.coupling import find_violations
+from sqv.check.options import Options
+from sqv.check.result import SCHEMA
+from sqv.cli.options import constraint_options, json_option, reading_options
+from sqv.gate.running import load_with
+from sqv.report.cases import violation_dicts, violation_lines
+
+
+@click.command("coupling")
+@click.argument("file")
+@constraint_options
+@json_option
+@reading_options
+def command(file: str, as_json: bool, **flags: Any) -> None:
+    """List the gates that a device cannot run.
+
+    Every gate of FILE that breaks the coupling graph or the gate set is listed with its line (exit 1).
+    """
+    options = Options.of(**flags)
+    if options.coupling is None and options.basis is None:
+        raise click.UsageError("give --coupling, --basis or both")
+    violations = find_violations(load_with(file, options), options)
+    if as_json:
+        click.echo(json.dumps({"schema": SCHEMA, "ok": not violations, "violations": violation_dicts(violations)}))
+    else:
+        total = f"{len(violations)} gate(s) break a constraint" if violations else "every gate fits"
+        click.echo("\n".join([*violation_lines(violations, file), total]))
+    sys.exit(1 if violations else 0)

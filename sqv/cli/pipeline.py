@@ -1,0 +1,40 @@
+"""`sqv pipeline`"""
+
+import sys
+from typing import Any
+
+import click
+
+from sqv.cli.options import (
+    constraint_options,
+    effort_options,
+    gate_options,
+    json_option,
+    reading_options,
+    relation_options,
+)
+from sqv.gate.pipeline import validate_dumps
+from sqv.report.ci import close_gate
+
+
+@click.command("pipeline")
+@click.argument("folder", metavar="DIR")
+@json_option
+@effort_options
+@relation_options
+@click.option("--assume-zero", is_flag=True, help="Accept a pass that is right only when every qubit starts in |0>.")
+@click.option(
+    "--witness", metavar="FILE", help="Write a circuit that prepares an input on which the first wrong pass fails."
+)
+@constraint_options
+@gate_options
+@reading_options
+def command(folder: str, as_json: bool, junit: str | None, allow_unknown: bool, **flags: Any) -> None:
+    """Name the first wrong pass of a compiler.
+
+    DIR holds the circuit after each pass, in natural order: 00-input.qasm, 01-unroll.qasm, and so on.
+    Each is validated against the one before. --coupling and --basis bind the last one.
+    """
+    report = validate_dumps(folder, **flags)
+    click.echo(report.to_json() if as_json else str(report))
+    sys.exit(close_gate("sqv pipeline", report.cases(), junit, allow_unknown, as_json))

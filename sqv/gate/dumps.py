@@ -1,0 +1,81 @@
+"""A folder with one circuit a pass: `00-input.qasm`, `01-unroll.qasm`, …"""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+
+from sqv.errors import InputError
+from sqv.files import write_atomically
+from sqv.formats import dumps
+from sqv.ir.circuit import Circuit
+
+_HEADER = "// sqv dump\n"
+_CIRCUIT_SUFFIXES = frozenset({".qasm", ".qasm2", ".qasm3", ".qc", ".tfc", ".real", ".quipper", ".sqire", ".v"})
+_NUMBERED = re.compile(r"[0-9]+[-_. ]+(?=.)")
+_LONGEST_NAME = 100
+
+
+class DumpFolder:
+    """Writes the dumps of one run. Those of an earlier run would read as steps of this one, so they are removed."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self._folder = Path(folder)
+        if not self._folder.exists():
+            return
+        earlier = _circuit_files(self._folder)
+        try:
+            for path in earlier:
+                with path.open("rb") as file:
+                    if file.read(len(_HEADER)) != _HEADER.encode():
+                        cause = f"the folder for dumps holds {path.name}, which would be taken for a step; use another"
+                        raise InputError(cause, os.fspath(folder))
+            for path in earlier:
+                path.unlink()
+        except OSError as error:
+            raise InputError(f"cannot replace the earlier dumps: {error.strerror}", os.fspath(folder)) from None
+
+    def write(self, number: int, name: str, circuit: Circuit) -> str:
+        safe_name = re.sub(r"[^A-Za-z0-9_.+-]+", "_", name)[:_LONGEST_NAME] or "pass"
+        path = self._folder / f"{number:02}-{safe_name}.qasm"
+        write_atomically(path, _HEADER + dumps(circuit))
+        return os.fspath(path)
+
+
+def find_dumps(folder: str | os.PathLike[str]) -> list[Path]:
+    """The circuits of a folder in natural order, where 9 comes before 10."""
+    paths = _circuit_files(Path(folder))
+    if len(paths) < 2:
+        cause = f"a pipeline needs two or more circuits, such as 00-input.qasm and 01-unroll.qasm; found {len(paths)}"
+        raise InputError(cause, os.fspath(folder))
+    return sorted(paths, key=_natural_key)
+
+
+def pass_name(path: Path) -> str:
+    """The file's name without its number and extension."""
+    stem = _unzipped(path).stem if _unzipped(path).suffix.lower() in _CIRCUIT_SUFFIXES else _unzipped(path).name
+    return stem[number.end() :] if (number := _NUMBERED.match(stem)) else stem
+
+
+def _circuit_files(folder: Path) -> list[Path]:
+    """Files with a circuit's extension, and numbered files with none. Logs and reports are left alone."""
+    try:
+        paths = [path for path in folder.iterdir() if not path.name.startswith(".") and not path.is_dir()]
+    except OSError as error:
+        raise InputError(f"cannot read the folder: {error.strerror}", os.fspath(folder)) from None
+    return [
+        path
+        for path in paths
+        if (suffix := _unzipped(path).suffix.lower()) in _CIRCUIT_SUFFIXES
+        or (not suffix and _NUMBERED.match(path.name))
+    ]
+
+
+def _unzipped(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def _natural_key(path: Path) -> tuple[list[int | str], str]:
+    parts = re.split("([0-9]+)", _unzipped(path).stem)
+    return [int(part) if position % 2 else part.lower() for position, part in enumerate(parts)], path.name

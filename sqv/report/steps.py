@@ -1,0 +1,192 @@
+"""The report on a chain of compiler passes."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from textwrap import indent
+from typing import Any
+
+from sqv.check.result import SCHEMA, Result, Verdict, Violation
+from sqv.report.cases import Case, case_of_result, printable, violation_dicts, violation_lines, violation_marks
+from sqv.report.text import render
+
+
+@dataclass(frozen=True)
+class Step:
+    """One pass, validated. True when it is proved and keeps its promises.
+
+    `only_from_zero` says that the pass was proved right from |0…0> and not from every input; the verdict is then
+    `equivalent` only if that was allowed. `compared_with` names an earlier pass when the one just before could not
+    serve. `file` holds the pass's output, and `command` repeats the validation, where there are files.
+    """
+
+    name: str
+    result: Result
+    gates: int | None = None
+    only_from_zero: bool = False
+    broken_promises: tuple[str, ...] = ()
+    compared_with: str | None = None
+    file: str | None = None
+    command: str | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.result) and not self.broken_promises
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.result.verdict
+
+    @property
+    def is_wrong(self) -> bool:
+        return self.result.exit_code == 1 or bool(self.broken_promises)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "pass": self.name,
+            **{key: value for key, value in self.result.to_dict().items() if key != "schema"},
+            "gates": self.gates,
+            "only_from_zero": self.only_from_zero,
+            "broken_promises": list(self.broken_promises),
+            "compared_with": self.compared_with,
+            "file": self.file,
+            "command": self.command,
+        }
+
+    def __str__(self) -> str:
+        lines = self._notes()
+        if self.command:
+            lines.append(f"To repeat it: {self.command}")
+        return "\n".join([render(self.result).rstrip("\n"), *map(printable, lines)])
+
+    def _notes(self) -> list[str]:
+        notes = [f"broken promise: {promise}" for promise in self.broken_promises]
+        if self.only_from_zero:
+            notes.append("right only from |0…0>" + ("" if self.result else ", which --assume-zero accepts"))
+        if self.compared_with is not None:
+            notes.append(f"compared with the circuit from {self.compared_with}")
+        return notes
+
+
+@dataclass(frozen=True)
+class PipelineReport:
+    """The steps in order. True when `ok`.
+
+    `end_to_end` compares the first circuit with the last, and is there only when the steps' bounds add up to more
+    than the tolerance. `violations` are those of the last circuit.
+    """
+
+    steps: tuple[Step, ...]
+    tolerance: float
+    input_gates: int
+    end_to_end: Result | None = None
+    violations: tuple[Violation, ...] = ()
+    last_file: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    @property
+    def ok(self) -> bool:
+        """Whether every step is proved, the whole is within the tolerance, and no constraint is broken."""
+        return all(self.steps) and self.verdict == "equivalent" and not self.violations
+
+    @property
+    def verdict(self) -> Verdict:
+        verdicts = {step.verdict for step in self.steps}
+        if self.end_to_end is not None:
+            verdicts.add(self.end_to_end.verdict)
+        return (
+            "not-equivalent" if "not-equivalent" in verdicts else "unknown" if "unknown" in verdicts else "equivalent"
+        )
+
+    @property
+    def first_failure(self) -> str | None:
+        """The name of the first pass that is shown to be wrong. A step that is unknown blames no pass."""
+        return next((step.name for step in self.steps if step.is_wrong), None)
+
+    @property
+    def total_bound(self) -> float:
+        """The sum of the steps' upper bounds, which bounds the distance from the first circuit to the last."""
+        return sum(step.result.distance.upper for step in self.steps)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "schema": SCHEMA,
+            "ok": self.ok,
+            "verdict": self.verdict,
+            "first_failure": self.first_failure,
+            "tolerance": self.tolerance,
+            "total_bound": self.total_bound,
+            "input_gates": self.input_gates,
+            "steps": [step.to_dict() for step in self.steps],
+            "end_to_end": None if self.end_to_end is None else self.end_to_end.to_dict(),
+            "violations": violation_dicts(self.violations),
+        }
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict())
+
+    def cases(self) -> list[Case]:
+        """One case a step, and one for each check of the whole that was made."""
+        cases = []
+        for step in self.steps:
+            case = case_of_result(step.name, step.result, step.file, "" if step else str(step))
+            if step.broken_promises:
+                case = replace(case, status="failed", message="; ".join(step._notes()))
+            cases.append(case)
+        if self.end_to_end is not None:
+            cases.append(case_of_result("(end to end)", self.end_to_end, self.last_file, self._drift(self.end_to_end)))
+        if self.violations:
+            heading, *lines = self._violation_lines()
+            marks = violation_marks(self.violations)
+            cases.append(Case("(constraints)", "failed", heading, "\n".join(lines), 0.0, self.last_file, marks))
+        return cases
+
+    def __str__(self) -> str:
+        parts = [self._table(), self._conclusion()]
+        if self.violations:
+            parts.append("\n".join(self._violation_lines()))
+        return "\n\n".join(parts)
+
+    def _table(self) -> str:
+        rows = [("#", "pass", "gates", "verdict", "bound", ""), ("0", "(input)", str(self.input_gates), "", "", "")]
+        for number, step in enumerate(self.steps, 1):
+            lower, upper = step.result.distance
+            bound = f">= {lower:.3g}" if step.verdict == "not-equivalent" else f"<= {upper:.3g}" if upper else "exact"
+            gates, notes = "" if step.gates is None else str(step.gates), printable("; ".join(step._notes()))
+            rows.append((str(number), printable(step.name), gates, step.verdict, bound, notes))
+        widths = [max(map(len, column)) for column in zip(*rows)]
+        return "\n".join(
+            "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, "><><<<", widths)).rstrip()
+            for row in rows
+        )
+
+    def _conclusion(self) -> str:
+        numbered = list(enumerate(self.steps, 1))
+        shortfalls = [(f"The first wrong pass is {s.name} (step {n}):", s) for n, s in numbered if s.is_wrong]
+        shortfalls += [
+            (f"No pass is shown wrong, but {s.name} (step {n}) is unproved:", s) for n, s in numbered if not s
+        ]
+        if shortfalls:
+            heading, step = shortfalls[0]
+            return f"{printable(heading)}\n{indent(str(step), '  ')}"
+        if self.end_to_end is not None:
+            return self._drift(self.end_to_end)
+        start = " from |0…0>" if any(step.only_from_zero for step in self.steps) else ""
+        size = f"to within {self.total_bound:.3g} in all" if self.total_bound else "exactly"
+        return f"Every step is proved{start}, {size}."
+
+    def _drift(self, end_to_end: Result) -> str:
+        totals = accumulate(step.result.distance.upper for step in self.steps)
+        name = next(step.name for step, total in zip(self.steps, totals) if total > self.tolerance)
+        return (
+            f"Each step is within the tolerance of {self.tolerance:.3g}, but their bounds add up to "
+            f"{self.total_bound:.3g}, and pass it at {printable(name)}.\n"
+            f"The first circuit against the last:\n{indent(render(end_to_end).rstrip(), '  ')}"
+        )
+
+    def _violation_lines(self) -> list[str]:
+        heading = f"{len(self.violations)} gate(s) of the last circuit break a constraint:"
+        return [heading, *violation_lines(self.violations, self.last_file)]
