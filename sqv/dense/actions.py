@@ -1,0 +1,66 @@
+"""Gates as the table's matrices under controls. Nothing is decomposed, so this checks the other engines' lowering."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sqv.clock import Deadline
+from sqv.ir.gate import Operation, flattened
+from sqv.ir.table import Matrix
+
+UNIT_ROUNDOFF = 2.0**-53
+Controls = tuple[tuple[int, int], ...]
+Amplitudes = dict[int, complex]  # bit k of a key is the value of wire k
+
+
+class TooLarge(Exception):
+    """The work would not fit. The message says what would not."""
+
+
+class Action(NamedTuple):
+    """`matrix` on `targets` where each (wire, value) of `controls` holds. It is within `error` of the true matrix."""
+
+    controls: Controls
+    targets: tuple[int, ...]
+    matrix: Matrix
+    error: float = 0.0
+
+    def inverse(self) -> Action:
+        rows = tuple([tuple([entry.conjugate() for entry in column]) for column in zip(*self.matrix)])
+        return Action(self.controls, self.targets, rows, self.error)
+
+
+def actions_of(operations: Iterable[Operation], deadline: Deadline) -> list[Action]:
+    """The actions of unitary gates. Conditions are the caller's concern."""
+    matrices: dict[int, Matrix] = {}
+    actions, new = [], tuple.__new__
+    for index, (gate, wires, _, _) in enumerate(flattened(operations)):
+        if not index & 1023:
+            deadline.check()
+        if gate.kind == "barrier":
+            continue
+        matrix = matrices.get(id(gate))
+        if matrix is None:
+            matrix = matrices[id(gate)] = gate.target_matrix()
+        controls = tuple(zip(wires, map(int, gate.controls))) if gate.controls else ()
+        error = (2 + 16 * len(gate.angles)) * UNIT_ROUNDOFF
+        actions.append(new(Action, (controls, wires[len(controls) :], matrix, error)))
+    return actions
+
+
+def product_rounding(terms: int) -> float:
+    """Bounds the error in a unitary times a unit vector, when a row has at most `terms` entries that are not 0.
+
+    A complex inner product errs by √2·(terms + 2)·u·|row|·|vector| (Higham, Accuracy and Stability, section 3.6),
+    and the entrywise modulus of such a unitary has norm at most √terms.
+    """
+    return float((terms + 2) * (2 * terms) ** 0.5 * UNIT_ROUNDOFF)
+
+
+def set_bits(mask: int) -> list[int]:
+    return [position for position, digit in enumerate(bin(mask)[:1:-1]) if digit == "1"]
+
+
+def mask_of(wires: Iterable[int]) -> int:
+    return sum(1 << wire for wire in wires)

@@ -1,0 +1,78 @@
+"""Choosing the simplest input that shows a difference between two dense results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from sqv.dense.arrays import Array, Reals
+
+
+class Evidence(Protocol):
+    """Two results on every permitted input. Inputs are vectors over the permitted basis states."""
+
+    def basis_differences(self) -> Reals:
+        """The difference on each basis state."""
+
+    def differences(self, inputs: Array) -> Reals:
+        """The difference on each column."""
+
+    def likely_pairs(self) -> Sequence[tuple[int, int]]:
+        """Basis states whose superposition may show a difference, the simplest first."""
+
+    def likely_inputs(self) -> Array:
+        """Columns among which one shows about as much as any input does."""
+
+
+class Bounds(NamedTuple):
+    """Bounds on a part's distance. For unitaries, `upper` holds with BEFORE compared to `phase` times AFTER.
+    `witness` takes the difference that is to be exceeded, and returns an input."""
+
+    lower: float
+    upper: float
+    witness: Callable[[float], Array]
+    phase: complex = 1
+
+
+def by_set_bits(count: int) -> list[int]:
+    """The indices below `count`, those with fewer set bits first, and among them those on lower wires."""
+    return sorted(range(count - 1, -1, -1), key=int.bit_count)
+
+
+def simplest_input(evidence: Evidence, threshold: float) -> Array:
+    """A basis state with few set bits, else two in superposition, else any state on few wires. Where none shows more
+    than `threshold`, it is the one that shows most."""
+    shown = evidence.basis_differences()
+    count, best_basis = len(shown), float(shown.max())
+    state = np.zeros(count, dtype=complex)
+    if best_basis > threshold or count == 1:
+        enough = max(min(threshold, best_basis), best_basis / 2)
+        state[next(index for index in by_set_bits(count) if shown[index] >= enough)] = 1
+        return state
+    pairs = evidence.likely_pairs()
+    inputs = np.zeros((count, 2 * len(pairs)), dtype=complex)
+    for column, (first, second) in enumerate(pairs):
+        inputs[first, column :: len(pairs)] = 0.5**0.5
+        inputs[second, column :: len(pairs)] = 0.5**0.5, 0.5**0.5 * 1j
+    on_pairs = evidence.differences(inputs)
+    if on_pairs.max() > threshold:
+        return inputs[:, np.argmax(on_pairs > max(threshold, on_pairs.max() / 2))]
+    state[shown.argmax()] = 1
+    inputs = np.column_stack([state, inputs[:, on_pairs.argmax()], evidence.likely_inputs()])
+    shown = evidence.differences(inputs)
+    return _on_fewer_wires(evidence, inputs[:, shown.argmax()], max(threshold, float(shown.max()) / 2))
+
+
+def _on_fewer_wires(evidence: Evidence, state: Array, enough: float) -> Array:
+    """Fixes each wire to 0 or 1 for as long as the state still shows `enough`."""
+    indices = np.arange(len(state))
+    for position in range(len(state).bit_length() - 1):
+        for value in 0, 1:
+            half = np.where(indices >> position & 1 == value, state, 0)
+            norm = np.linalg.norm(half)
+            if norm > 1e-6 and evidence.differences(half[:, None] / norm)[0] > enough:
+                state = half / norm
+                break
+    return state

@@ -1,0 +1,167 @@
+"""Splitting a pair into groups of wires that never meet, and what each would cost to evaluate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain
+from typing import NamedTuple, TypeVar
+
+from sqv.clock import NEVER, Deadline
+from sqv.dense.actions import TooLarge
+from sqv.ir.circuit import renamed_wires
+from sqv.ir.gate import Operation, flattened
+from sqv.ir.pair import Pair
+
+MOST_WIRES = 22
+MOST_MATRIX_ENTRIES = 1 << 24
+MOST_CHANNEL_ENTRIES = 1 << 22
+MOST_CHANNEL_INPUTS = 1 << 9
+MOST_BRANCHES = 1 << 16
+
+Node = TypeVar("Node", bound=Hashable)
+
+
+class Part(NamedTuple):
+    """A pair of its own, whose wire k is `wires[k]` of the whole. Bits keep their numbers."""
+
+    wires: list[int]
+    pair: Pair
+
+
+def components(links: Iterable[Sequence[Node]]) -> dict[Node, list[Node]]:
+    """For each node, the list (one object for all its members) of the nodes that the links connect it to."""
+    component: dict[Node, list[Node]] = {}
+    for link in links:
+        joined: list[Node] = []
+        for node in link:
+            other = component.get(node) or component.setdefault(node, [node])
+            if other is not joined:
+                if len(other) > len(joined):
+                    joined, other = other, joined
+                joined += other
+                for member in other:
+                    component[member] = joined
+    return component
+
+
+def bits_read(operation: Operation) -> set[int]:
+    conditions = operation.condition, operation.gate.value
+    return {bit for condition in conditions if condition is not None for bit in condition.bits()}
+
+
+def differing_parts(pair: Pair, deadline: Deadline) -> list[Part]:
+    """The independent parts, less those with the same operations on both sides and those of which nothing is seen."""
+    sides = _effective(pair.before, pair), _effective(pair.after, pair)
+    deadline.check()
+    nodes = [[_nodes(operation) for operation in side] for side in sides]
+    deadline.check()
+    component = components(dict.fromkeys(chain(*nodes)))
+    groups: dict[int, tuple[list[int], tuple[list[Operation], list[Operation]]]] = {}
+    for index, side in enumerate(sides):
+        deadline.check()
+        for operation, touched in zip(side, nodes[index]):
+            members = component[touched[0]] if touched else []
+            key = members[0] if members else pair.width
+            (groups.get(key) or groups.setdefault(key, (members, ([], []))))[1][index].append(operation)
+    return [
+        _part(pair, sorted(node for node in members if node >= 0), before, after)
+        for members, (before, after) in groups.values()
+        if before != after
+        and not (members and all(node in pair.discard if node >= 0 else ~node >= pair.output_bits for node in members))
+    ]
+
+
+def joined_part(pair: Pair, parts: Sequence[Part]) -> Part:
+    before = [operation for part in parts for operation in renamed_wires(part.pair.before, part.wires)]
+    after = [operation for part in parts for operation in renamed_wires(part.pair.after, part.wires)]
+    return _part(pair, sorted(wire for part in parts for wire in part.wires), before, after)
+
+
+def require_room(pair: Pair) -> None:
+    """Raises `TooLarge` for a part whose arrays cannot fit, however few branches it has."""
+    free = pair.width - len(pair.zero)
+    most_entries = MOST_CHANNEL_ENTRIES if pair.is_channel else MOST_MATRIX_ENTRIES
+    if (
+        pair.width > MOST_WIRES
+        or 1 << pair.width + free > most_entries
+        or (pair.is_channel and 1 << free > MOST_CHANNEL_INPUTS)
+    ):
+        raise TooLarge(f"{pair.width} wires interact, {free} of them inputs, which is too many for dense matrices")
+
+
+def closing_measurements(operations: Sequence[Operation]) -> dict[int, int]:
+    """For each wire that ends in a measurement on which nothing later depends, that operation's index."""
+    closing, later = {}, set[int]()
+    for index in reversed(range(len(operations))):
+        operation = operations[index]
+        nodes = _nodes(operation)
+        if operation.gate.kind == "measure" and operation.condition is None and later.isdisjoint(nodes):
+            closing[operation.wires[0]] = index
+        later.update(nodes)
+    return closing
+
+
+def estimated_seconds(pair: Pair) -> float:
+    """About how long `decide` takes on one core, taking every outcome as possible; infinite if it may not fit."""
+    if pair.width > MOST_WIRES:
+        links = {op[1] for op in chain(pair.before, pair.after) if op[0].kind not in ("barrier", "composite")}
+        if any(len(members) > MOST_WIRES for members in components(links).values()):
+            return math.inf
+    seconds = sum(_seconds_for(part.pair) for part in differing_parts(pair, NEVER))
+    return seconds * (3 if pair.parameters else 1)
+
+
+def _seconds_for(pair: Pair) -> float:
+    try:
+        require_room(pair)
+    except TooLarge:
+        return math.inf
+    inputs = 1 << pair.width - len(pair.zero)
+    entries = inputs << pair.width
+    passes = 1 + sum(len(operation.wires) > 1 for operation in chain(pair.before, pair.after)) / 3
+    if not pair.is_channel:
+        return 2e-4 + 1.2e-5 * pair.size + entries * (8e-9 * passes + 5e-8 + 5e-10 * min(inputs, 1024))
+    before, after = closing_measurements(pair.before), closing_measurements(pair.after)
+    read_at_end = (before.keys() & after.keys()) | pair.classical | pair.discard
+    branches = rank = 1
+    for side, closing in (pair.before, before), (pair.after, after):
+        splits = sum(op.gate.kind in ("measure", "reset") for op in side) - len(closing.keys() & read_at_end)
+        bits = {operation.bit for operation in side if operation.bit is not None}
+        branches = max(branches, min(1 << splits, 2 * entries << len(bits)))
+        hidden = max(0, splits - sum(bit < pair.output_bits for bit in bits)) + len(pair.discard)
+        rank = max(rank, min(2 << hidden, entries >> len(read_at_end)))
+    if branches * entries > MOST_CHANNEL_ENTRIES or branches << len(read_at_end) > MOST_BRANCHES or rank > 512:
+        return math.inf
+    passes += sum(not operation.is_unitary for operation in chain(pair.before, pair.after))
+    per_entry = 8e-9 * passes + 3e-7 + 4e-9 * (rank + inputs)
+    return 1e-3 + 3e-5 * pair.size + 1e-5 * (branches << len(read_at_end)) + branches * entries * per_entry
+
+
+def _effective(operations: Sequence[Operation], pair: Pair) -> list[Operation]:
+    """Without barriers, and without global phases unless they count."""
+    phase_counts = pair.exact_phase and not pair.is_channel
+    return [
+        operation
+        for operation in flattened(operations)
+        if operation[0].kind != "barrier" and (operation[1] or phase_counts or operation[2] is not None)
+    ]
+
+
+def _nodes(operation: Operation) -> tuple[int, ...]:
+    """The wires, and ~k for each classical bit k."""
+    if operation[2] is None and operation[3] is None:
+        return operation[1]
+    return (*operation.wires, *(~bit for bit in bits_read(operation) | {operation.bit} if bit is not None))
+
+
+def _part(pair: Pair, wires: list[int], before: list[Operation], after: list[Operation]) -> Part:
+    place = {wire: index for index, wire in enumerate(wires)}
+    zero, discard, classical = (
+        frozenset(place[wire] for wire in wires if wire in marked)
+        for marked in (pair.zero, pair.discard, pair.classical)
+    )
+    if wires and wires[-1] >= len(wires):
+        before, after = renamed_wires(before, place), renamed_wires(after, place)
+    exact_phase = pair.exact_phase and not pair.is_channel
+    return Part(wires, Pair(len(wires), before, after, zero, discard, classical, pair.output_bits, exact_phase))

@@ -1,0 +1,60 @@
+"""Trace norms of differences of low-rank states, without forming the density matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from sqv.clock import Deadline
+from sqv.dense.actions import UNIT_ROUNDOFF, TooLarge
+from sqv.dense.arrays import Array, Reals, adjoint
+
+_MOST_RANK = 512
+_MOST_WORK_IN_ONE_CALL = 1 << 28
+
+
+class Differences(NamedTuple):
+    """For each k, the operator Σ_j ±|v><v| over v = `vectors[k, j]`, with plus for the first `positive` of them."""
+
+    vectors: Array
+    positive: int
+
+    def chunks(self, deadline: Deadline) -> Iterator[Differences]:
+        """Runs of operators, each few enough for one short NumPy call."""
+        count, size = self.vectors.shape[1], self.vectors[0, 0].size
+        rank = min(count, size)
+        if rank > _MOST_RANK or count * size * rank > _MOST_WORK_IN_ONE_CALL:
+            raise TooLarge(f"a mixture of {count} states of {size} amplitudes is too large for dense matrices")
+        step = max(1, (1 << 18) // (count * size * (1 + rank // 16)))
+        for start in range(0, len(self.vectors), step):
+            deadline.check()
+            yield Differences(self.vectors[start : start + step], self.positive)
+
+    def rounding(self) -> float:
+        """The error in a trace norm, for states of trace 1. QR and the eigenvalues are backward stable."""
+        return 16 * UNIT_ROUNDOFF * (self.vectors.shape[1] + self.vectors[0, 0].size ** 0.5)
+
+    def trace_norms(self, deadline: Deadline) -> Reals:
+        norms = []
+        for chunk in self.chunks(deadline):
+            triangle = np.linalg.qr(chunk._as_columns(), mode="r")
+            norms.append(np.abs(np.linalg.eigvalsh(chunk._signed(triangle))).sum(axis=1))
+        return np.concatenate(norms)
+
+    def modulus_factors(self) -> Array:
+        """For each operator J, a matrix F with F·F† = |J|."""
+        basis, triangle = np.linalg.qr(self._as_columns())
+        values, vectors = np.linalg.eigh(self._signed(triangle))
+        factors: Array = basis @ (vectors * np.sqrt(np.abs(values))[:, None, :])
+        return factors
+
+    def _as_columns(self) -> Array:
+        return self.vectors.reshape(*self.vectors.shape[:2], -1).swapaxes(1, 2)
+
+    def _signed(self, triangle: Array) -> Array:
+        """R·S·R†, which is the operator in the orthonormal basis Q of the vectors Q·R."""
+        signs = np.where(np.arange(self.vectors.shape[1]) < self.positive, 1, -1)
+        signed: Array = (triangle * signs) @ adjoint(triangle)
+        return signed
