@@ -1,0 +1,72 @@
+"""Qiskit, pytket and Cirq circuits as `Circuit`s and back. A compiler is imported only when its object turns up."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from sqv.clock import collector_paused, importing
+from sqv.errors import InputError
+from sqv.ir.circuit import Circuit
+
+LIBRARIES = "qiskit", "pytket", "cirq"
+
+
+def library_of(candidate: object) -> str | None:
+    """The compiler whose class the object has, or inherits from."""
+    packages = (str(ancestor.__module__).partition(".")[0] for ancestor in type(candidate).__mro__)
+    return next((package for package in packages if package in LIBRARIES), None)
+
+
+def is_foreign(candidate: object) -> bool:
+    return library_of(candidate) is not None
+
+
+def convert(circuit: object) -> Circuit:
+    """A compiler's circuit, global phase and layouts included. Line k is its k-th instruction, from 1."""
+    if isinstance(circuit, Circuit):
+        return circuit
+    with collector_paused():
+        converted: Circuit = _reader_of(circuit).convert(circuit)
+    return converted
+
+
+def convert_pair(before: object, after: object, *, derived: bool = False) -> tuple[Circuit, Circuit]:
+    """Both circuits, with layouts that speak of the same logical qubits.
+
+    `derived` says that AFTER is known to have been made from BEFORE, rather than both from a third circuit.
+    """
+    if not is_foreign(before) or library_of(before) != library_of(after):
+        return convert(before), convert(after)
+    with collector_paused():
+        pair: tuple[Circuit, Circuit] = _reader_of(before).convert_pair(before, after, derived)
+    return pair
+
+
+def export(circuit: Circuit, library: str) -> Any:
+    """A circuit without layouts or stores as an object of one of `LIBRARIES`."""
+    if library not in LIBRARIES:
+        raise InputError(f"cannot export to {library!r}; the libraries are {', '.join(LIBRARIES)}")
+    circuit.require_well_typed()
+    marks = circuit.zero, circuit.one, circuit.claimed_zero, circuit.discard
+    if any(marks) or circuit.initial_layout is not None or circuit.final_layout is not None:
+        raise InputError(f"cannot export a layout, constant wires or discarded wires to {library}")
+    if circuit.scratch_bits or any(operation.gate.kind == "store" for operation in circuit.operations):
+        raise InputError(f"cannot export classical assignments to {library}")
+    return _module(library, "writer").export(circuit)
+
+
+def _reader_of(circuit: object) -> ModuleType:
+    library = library_of(circuit)
+    if library is None:
+        raise InputError(f"expected an sqv, Qiskit, pytket or Cirq circuit, not {type(circuit).__name__}")
+    return _module(library, "reader")
+
+
+def _module(library: str, role: str) -> ModuleType:
+    try:
+        with importing():
+            return import_module(f"sqv.interop.{library}_{role}")
+    except ModuleNotFoundError as error:
+        raise InputError(f"{error.name} is not installed; it comes with sqv's extra [{library}]") from None

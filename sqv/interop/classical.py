@@ -1,0 +1,54 @@
+"""Branches and assignments as conditional operations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from sqv.interop.words import Word, resized
+from sqv.ir.condition import FALSE, TRUE, Condition, all_of, bit_is_set
+from sqv.ir.gate import Operation, store_gate
+
+
+def store(bit: int, value: Condition) -> Operation:
+    return Operation(store_gate(value), (), bit)
+
+
+def guarded(condition: Condition, body: Iterable[Operation]) -> list[Operation]:
+    """Each operation happens only if `condition` holds when it is reached."""
+    if condition in (TRUE, FALSE):
+        return list(body) if condition == TRUE else []
+    return [
+        Operation(gate, wires, bit, condition if inner is None else all_of([condition, inner]))
+        for gate, wires, bit, inner in body
+    ]
+
+
+class Scratch:
+    """Hands out the bits that follow a circuit's output bits."""
+
+    def __init__(self, output_bits: int) -> None:
+        self._first, self.count = output_bits, 0
+
+    def new_bits(self, count: int) -> list[int]:
+        self.count += count
+        return list(range(self._first + self.count - count, self._first + self.count))
+
+    def branches(self, cases: Sequence[tuple[Condition, Sequence[Operation]]]) -> list[Operation]:
+        """Each body happens if its condition held at the start, even if a body writes the bits it was read from."""
+        written = {operation.bit for operation in [op for _, body in cases for op in body][:-1]}
+        snapshots, operations = [], []
+        for condition, body in cases:
+            if body and not written.isdisjoint(condition.bits()):
+                (bit,) = self.new_bits(1)
+                snapshots.append(store(bit, condition))
+                condition = bit_is_set(bit)
+            operations += guarded(condition, body)
+        return snapshots + operations
+
+    def assignment(self, targets: Sequence[int], word: Word) -> list[Operation]:
+        """Writes all the bits at once."""
+        word = resized(word, len(targets))
+        if all(value.bits().isdisjoint(targets[:k]) for k, value in enumerate(word)):
+            return list(map(store, targets, word))
+        copies = self.new_bits(len(targets))
+        return [*map(store, copies, word), *map(store, targets, map(bit_is_set, copies))]

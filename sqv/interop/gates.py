@@ -1,0 +1,122 @@
+"""Gates that several compilers have and the table does not, spelt in table gates. Equal gates are one object."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from sqv.errors import InputError
+from sqv.ir.angle import PI, Angle
+from sqv.ir.gate import CX, SDG, SWAP, Gate, H, Operation, composite_gate, inverse_operations, table_gate
+from sqv.ir.unitary import MOST_MATRIX_WIRES, matrix_gate
+
+MOST_OPERATIONS = 20_000_000
+REMEMBERED_GATES = 1 << 16
+
+
+@lru_cache(REMEMBERED_GATES)
+def shared_gate(name: str, *angles: Angle, controls: tuple[bool, ...] = ()) -> Gate:
+    return table_gate(name, *angles, controls=controls)
+
+
+def controlled(gate: Gate, controls: Sequence[bool]) -> Gate:
+    if gate.kind == "table":
+        return shared_gate(gate.name, *gate.angles, controls=(*controls, *gate.controls))
+    return gate.controlled(controls)
+
+
+def require_matrix_size(name: str, width: int) -> None:
+    """To be called before a library is asked for a matrix, which it would try to build at any size."""
+    if width > MOST_MATRIX_WIRES:
+        raise InputError(f"{name} is known only by its matrix, on {width} qubits; the limit is {MOST_MATRIX_WIRES}")
+
+
+def require_operation_count(count: int) -> None:
+    if count > MOST_OPERATIONS:
+        raise InputError(f"the circuit expands to more than {MOST_OPERATIONS:,} operations")
+
+
+def shared_matrix_gate(matrix: Any, name: str = "unitary", little_endian: bool = False) -> Gate:
+    """A gate from a NumPy matrix, whose first wire is the most significant bit unless `little_endian`."""
+    matrix = np.asarray(matrix, dtype=complex)
+    width = len(matrix).bit_length() - 1
+    require_matrix_size(name, width)
+    if width == 0:
+        return phase_gate(complex(matrix[0, 0]))
+    if little_endian:
+        axes = [*reversed(range(width)), *reversed(range(width, 2 * width))]
+        matrix = matrix.reshape([2] * 2 * width).transpose(axes).reshape(matrix.shape)
+    return _small_matrix_gate(matrix.tobytes(), len(matrix), name) if width <= 2 else matrix_gate(matrix, name)
+
+
+@lru_cache(REMEMBERED_GATES // 4)
+def _small_matrix_gate(entries: bytes, side: int, name: str) -> Gate:
+    return matrix_gate(np.frombuffer(entries, dtype=complex).reshape(side, side).tolist(), name)
+
+
+def phase_gate(factor: complex) -> Gate:
+    if not abs(abs(factor) - 1) < 1e-12:
+        raise InputError(f"the factor {factor} is not a phase")
+    quarter_turns = {1: 0, 1j: 1, -1: 2, -1j: -1}.get(factor)
+    angle = Angle.of(float(np.angle(factor))) if quarter_turns is None else Angle.of_pi(quarter_turns, 2)
+    return shared_gate("gphase", angle)
+
+
+def global_phase(angle: Angle) -> list[Operation]:
+    return [shared_gate("gphase", angle)()] if angle else []
+
+
+def as_one_gate(name: str, width: int, body: Sequence[Operation]) -> Gate:
+    """The body's only gate if that says it all, and else a composite."""
+    if len(body) == 1 and body[0].wires == tuple(range(width)) and body[0].is_unitary:
+        return body[0].gate
+    return composite_gate(name, width, body)
+
+
+def conjugated(basis: Sequence[Operation], core: Iterable[Operation]) -> list[Operation]:
+    return [*basis, *core, *inverse_operations(basis)]
+
+
+def pauli_rotation(letters: Iterable[tuple[int, str]], angle: Angle) -> list[Operation]:
+    """exp(−i·angle·P/2), where P has each letter on its wire."""
+    support = [(wire, letter) for wire, letter in letters if letter != "I"]
+    if not support:
+        return global_phase(-angle.halved())
+    wires, word = [wire for wire, _ in support], "".join(letter for _, letter in support).lower()
+    if word in ("x", "y", "z", "xx", "yy", "zz", "zx"):
+        return [shared_gate("r" + word, angle)(*wires)]
+    basis = [gate(wire) for wire, letter in support for gate in {"X": [H], "Y": [SDG, H], "Z": []}[letter]]
+    return conjugated([*basis, *map(CX, wires, wires[1:])], [shared_gate("rz", angle)(wires[-1])])
+
+
+def phased_x(angle: Angle, phase: Angle, wire: int = 0) -> list[Operation]:
+    """A rotation about the axis that lies `phase` from X towards Y."""
+    return conjugated([shared_gate("rz", -phase)(wire)], [shared_gate("rx", angle)(wire)])
+
+
+def partial_iswap(angle: Angle) -> list[Operation]:
+    """exp(i·angle·(XX + YY)/4), which is iSWAP at π."""
+    if angle == PI:
+        return [shared_gate("iswap")(0, 1)]
+    return [shared_gate(name, -angle.halved())(0, 1) for name in ("rxx", "ryy")]
+
+
+def phased_iswap(phase: Angle, angle: Angle) -> list[Operation]:
+    return conjugated([shared_gate("rz", phase)(0), shared_gate("rz", -phase)(1)], partial_iswap(angle))
+
+
+def fermionic_simulation(theta: Angle, phi: Angle) -> list[Operation]:
+    return [*partial_iswap(theta * -2), shared_gate("p", -phi, controls=(True,))(0, 1)]
+
+
+def permutation_swaps(sources: Sequence[int]) -> list[Operation]:
+    """Swaps that bring the state of wire `sources[k]` to wire k."""
+    held, place, swaps = list(range(len(sources))), list(range(len(sources))), []
+    for wire, source in enumerate(sources):
+        if (other := place[source]) != wire:
+            swaps.append(SWAP(wire, other))
+            held[other], place[held[wire]] = held[wire], other
+    return swaps

@@ -1,0 +1,41 @@
+"""Circuits whose qubits have names (pytket's and Cirq's), and how two of them are lined up."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from sqv.ir.circuit import Circuit
+
+
+class Named(NamedTuple):
+    """A circuit, with the wire on which each logical qubit starts and ends. `starts` is in logical order."""
+
+    circuit: Circuit
+    starts: Mapping[Hashable, int]
+    ends: Mapping[Hashable, int]
+
+    def laid_out(self, order: Sequence[Hashable] | None = None) -> Circuit:
+        """The circuit with layouts for the logical qubits in `order`, then for its other wires.
+
+        A logical qubit that it lacks gets an idle wire. Left out, it would be taken for an ancilla of the other side.
+        """
+        initial, final, width = [], [], self.circuit.width
+        for name in self.starts if order is None else order:
+            initial.append(self.starts.get(name, width))
+            final.append(self.ends.get(name, width))
+            width += name not in self.starts
+        identity = list(range(width))
+        for layout in initial, final:
+            layout += sorted(set(identity).difference(layout))
+        if initial == final == identity:
+            return replace(self.circuit, width=width)
+        return replace(self.circuit, width=width, initial_layout=tuple(initial), final_layout=tuple(final))
+
+
+def lined_up(before: Named, after: Named) -> tuple[Circuit, Circuit]:
+    """Matches qubits by name, or by position if the two have no name in common."""
+    if after.starts and before.starts.keys().isdisjoint(after.starts):
+        return before.laid_out(), after.laid_out()
+    return before.laid_out(), after.laid_out(list({**before.starts, **after.starts}))

@@ -1,0 +1,238 @@
+"""Qiskit's circuits and layouts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from qiskit import circuit as qk
+from qiskit.converters import dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+
+from sqv.errors import InputError
+from sqv.interop import gates, words
+from sqv.interop.classical import Scratch, guarded, store
+from sqv.interop.listing import numbered_operations
+from sqv.interop.qiskit_classical import Scope, case_conditions, condition_of, width_of, word_of, written_bits
+from sqv.interop.qiskit_gates import angle_of, special_gate, standard_gate
+from sqv.ir.circuit import Circuit
+from sqv.ir.condition import TRUE, bit_is_set, negation
+from sqv.ir.gate import MEASURE, RESET, Gate, Operation, barrier_gate, composite_gate
+
+
+def convert(circuit: Any) -> Circuit:
+    return with_layout(without_layout(circuit), _layout_of(circuit))
+
+
+def convert_pair(before: Any, after: Any, derived: bool) -> tuple[Circuit, Circuit]:
+    """A layout speaks of the circuit that was compiled, which is BEFORE itself if AFTER was made from it."""
+    first, second = without_layout(before), without_layout(after)
+    earlier, later = _layout_of(before), _layout_of(after)
+    if earlier is None:
+        return first, with_layout(second, later)
+    source = list(after.qubits) if later is None else _source_qubits(later)
+    if later != earlier and (derived or source == list(before.qubits) != _source_qubits(earlier)):
+        return first, with_layout(second, later)
+    if later is None or later == earlier:
+        return with_layout(first, earlier), with_layout(second, later)
+    return with_layout(first, earlier, len(_source_qubits(earlier))), with_layout(second, later, len(source))
+
+
+def with_layout(circuit: Circuit, layout: Any, inputs: int | None = None) -> Circuit:
+    """Applies a `TranspileLayout`. If `inputs` is given, the logical qubits from there on are marked as ancillas."""
+    if layout is None:
+        return circuit
+    try:
+        initial, final = tuple(layout.initial_index_layout()), tuple(layout.final_index_layout(filter_ancillas=False))
+        fits = sorted(initial) == sorted(final) == list(range(len(initial))) and len(initial) <= circuit.width
+    except (KeyError, IndexError, TypeError):
+        fits = False
+    if not fits:
+        raise InputError("the Qiskit circuit's layout does not place each of its qubits once; was it left unapplied?")
+    added = tuple(range(len(initial), circuit.width))
+    ancillas = frozenset(() if inputs is None else (initial + added)[inputs:])
+    return replace(circuit, initial_layout=initial + added, final_layout=final + added, zero=ancillas)
+
+
+def without_layout(circuit: Any) -> Circuit:
+    if isinstance(circuit, DAGCircuit):
+        circuit = dag_to_circuit(circuit, copy_operations=False)
+    if not isinstance(circuit, qk.QuantumCircuit):
+        raise InputError(f"expected a Qiskit QuantumCircuit, not {type(circuit).__name__}")
+    if free := [*circuit.iter_input_vars(), *circuit.iter_captured_vars()]:
+        raise InputError(f"the Qiskit circuit takes the classical input {free[0].name}, which is not supported")
+    reader = _Reader(circuit.num_clbits)
+    bits = [[bit_is_set(bit)] for bit in range(circuit.num_clbits)]
+    read = reader.instruction_reader(circuit, range(circuit.num_qubits), bits, {}, None)
+    operations, lines = numbered_operations(circuit.data, read, "Qiskit")
+    phase = gates.global_phase(angle_of(circuit.global_phase))
+    lines += [0] * len(phase)
+    return Circuit(circuit.num_qubits, operations + phase, lines, _registers(circuit), reader.scratch.count)
+
+
+def _layout_of(circuit: Any) -> Any:
+    return getattr(circuit, "layout", None)
+
+
+def _source_qubits(layout: Any) -> list[Any]:
+    count = len(layout.final_index_layout(filter_ancillas=True))
+    return sorted(layout.input_qubit_mapping, key=layout.input_qubit_mapping.get)[:count]
+
+
+def _registers(circuit: Any) -> tuple[tuple[str, int], ...]:
+    """The clbits in order. One that is not in a run making up a whole register is a register by itself."""
+    clbits, registers, position = list(circuit.clbits), [], 0
+    starts = {register[0]: register for register in reversed(circuit.cregs) if register.size}
+    while position < len(clbits):
+        register = starts.get(clbits[position])
+        is_whole = register is not None and list(register) == clbits[position : position + register.size]
+        registers.append((register.name, register.size) if register and is_whole else (f"_clbit{position}", 1))
+        position += registers[-1][1]
+    return tuple(registers)
+
+
+class _Loop(NamedTuple):
+    """Scratch bits that say whether the rest of this round, and all later rounds, are skipped."""
+
+    skipping: int
+    broken: int
+
+
+class _Reader:
+    def __init__(self, output_bits: int) -> None:
+        self.scratch = Scratch(output_bits)
+        # The operation is kept so that its id is not used again.
+        self._known: dict[int, tuple[Any, Gate | None]] = {}
+        self._composites: dict[tuple[Any, ...], Gate] = {}
+
+    def instruction_reader(
+        self, circuit: Any, wires: Sequence[int], bits: Sequence[words.Word], outer: Scope, loop: _Loop | None
+    ) -> Callable[[Any], Sequence[Operation]]:
+        """A function that reads instructions of `circuit`, whose qubits are `wires` and whose clbits are `bits`."""
+        wire_of = dict(zip(circuit.qubits, wires)).__getitem__
+        scope = {**outer, **dict(zip(circuit.clbits, bits))}
+        for variable in circuit.iter_declared_vars():
+            scope[variable] = list(map(bit_is_set, self.scratch.new_bits(width_of(variable.type))))
+        new = tuple.__new__
+
+        def read(instruction: Any) -> Sequence[Operation]:
+            on = tuple(map(wire_of, instruction.qubits))
+            gate = standard_gate(instruction.name, instruction.params) if instruction.is_standard_gate() else None
+            if gate is not None:
+                return (new(Operation, (gate, on, None, None)),)
+            return self._operations(instruction.operation, on, instruction.clbits, scope, loop)
+
+        return read
+
+    def _block(
+        self, circuit: Any, wires: Sequence[int], bits: Sequence[words.Word], scope: Scope, loop: _Loop | None = None
+    ) -> list[Operation]:
+        if (circuit.num_qubits, circuit.num_clbits) != (len(wires), len(bits)):
+            raise InputError(f"the body {circuit.name} does not have as many qubits and clbits as its instruction")
+        read = self.instruction_reader(circuit, wires, bits, scope, loop)
+        body = [operation for instruction in circuit.data for operation in read(instruction)]
+        return body + gates.global_phase(angle_of(circuit.global_phase))
+
+    def _operations(
+        self, operation: Any, wires: tuple[int, ...], clbits: Sequence[Any], scope: Scope, loop: _Loop | None
+    ) -> list[Operation]:
+        if isinstance(operation, qk.Measure):
+            return [Operation(MEASURE, wires, written_bits(clbits[0], scope)[0])]
+        if isinstance(operation, qk.Reset):
+            return [RESET(*wires)]
+        if isinstance(operation, qk.Barrier | qk.Delay):
+            return [barrier_gate(len(wires))(*wires)]
+        if isinstance(operation, qk.Store):
+            return self.scratch.assignment(written_bits(operation.lvalue, scope), word_of(operation.rvalue, scope))
+        if isinstance(operation, qk.BreakLoopOp | qk.ContinueLoopOp):
+            if loop is None:
+                raise InputError(f"{operation.name} is outside any loop")
+            flags = [loop.broken, loop.skipping] if isinstance(operation, qk.BreakLoopOp) else [loop.skipping]
+            return [store(flag, TRUE) for flag in flags]
+        bits = [scope[clbit] for clbit in clbits]
+        if isinstance(operation, qk.ControlFlowOp):
+            return self._control_flow(operation, wires, bits, scope, loop)
+        if not bits and (gate := self._unitary_gate(operation)):
+            return [gate(*wires)]
+        return self._block(_definition(operation), wires, bits, {})
+
+    def _control_flow(
+        self, operation: Any, wires: tuple[int, ...], bits: list[words.Word], scope: Scope, loop: _Loop | None
+    ) -> list[Operation]:
+        if isinstance(operation, qk.ForLoopOp):
+            return self._unrolled(operation, wires, bits, scope)
+        if isinstance(operation, qk.BoxOp):
+            conditions = [TRUE]
+        elif isinstance(operation, qk.IfElseOp):
+            condition = condition_of(operation.condition, scope)
+            conditions = [condition, negation(condition)]
+        elif isinstance(operation, qk.SwitchCaseOp):
+            cases = [values for values, _ in operation.cases_specifier()]
+            conditions = case_conditions(word_of(operation.target, scope), cases, qk.CASE_DEFAULT)
+        else:
+            raise InputError(f"{operation.name} is not supported: only loops of a fixed length can be compared")
+        bodies = [self._block(block, wires, bits, scope, loop) for block in operation.blocks]
+        return self.scratch.branches(list(zip(conditions, bodies)))
+
+    def _unrolled(
+        self, operation: Any, wires: tuple[int, ...], bits: list[words.Word], scope: Scope
+    ) -> list[Operation]:
+        values, variable, body = operation.params
+        gates.require_operation_count(len(values) * max(1, len(body.data)))
+        loop = _Loop(*self.scratch.new_bits(2)) if _leaves_early(body) else None
+        operations: list[Operation] = []
+        for value in values:
+            block, inner = body, scope
+            if isinstance(variable, qk.Parameter):
+                block = body.assign_parameters({variable: value}, strict=False)
+            elif variable is not None:
+                inner = {**scope, variable: words.constant(value, width_of(variable.type))}
+            once = self._block(block, wires, bits, inner, loop)
+            if loop is not None:
+                running = negation(bit_is_set(loop.skipping))
+                once = [store(loop.skipping, bit_is_set(loop.broken)), *guarded(running, once)]
+            operations += once
+            gates.require_operation_count(len(operations))
+        return operations
+
+    def _unitary_gate(self, operation: Any) -> Gate | None:
+        """The gate of an operation without clbits, or None if there is a reset or the like inside it."""
+        if id(operation) not in self._known:
+            gate = special_gate(operation, self._required_gate) or self._defined_gate(operation)
+            self._known[id(operation)] = operation, gate
+        return self._known[id(operation)][1]
+
+    def _defined_gate(self, operation: Any) -> Gate | None:
+        width = operation.num_qubits
+        body = self._block(_definition(operation), range(width), (), {})
+        if not all(part.is_unitary for part in body):
+            return None
+        gates.require_operation_count(sum(len(part.gate.body) for part in body))
+        key = operation.name, width, tuple(body)
+        if key not in self._composites:
+            self._composites[key] = composite_gate(operation.name, width, body)
+        return self._composites[key]
+
+    def _required_gate(self, operation: Any) -> Gate:
+        instruction = qk.CircuitInstruction(operation)
+        gate = standard_gate(instruction.name, instruction.params) if instruction.is_standard_gate() else None
+        gate = gate or (None if operation.num_clbits else self._unitary_gate(operation))
+        if gate is None:
+            raise InputError(f"{operation.name} is not unitary, so it cannot be controlled or inverted")
+        return gate
+
+
+def _definition(operation: Any) -> Any:
+    definition = getattr(operation, "definition", None)
+    if definition is None:
+        raise InputError(f"{operation.name} has neither a definition nor a matrix")
+    return definition
+
+
+def _leaves_early(body: Any) -> bool:
+    return any(
+        isinstance(instruction.operation, qk.BreakLoopOp | qk.ContinueLoopOp)
+        or (instruction.is_control_flow() and any(map(_leaves_early, getattr(instruction.operation, "blocks", ()))))
+        for instruction in body.data
+    )
