@@ -1,0 +1,94 @@
+"""`sqv.validate`: reads both sides, checks them, and writes what was asked for."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import Any
+
+from sqv import formats
+from sqv.check.options import Options
+from sqv.check.result import Result, Violation
+from sqv.check.verdict import check, timed_out
+from sqv.clock import Deadline, OutOfTime, collector_paused, importing, working_seconds
+from sqv.errors import InputError
+from sqv.ir.circuit import Circuit
+
+
+def validate(before: object, after: object, **options: Any) -> Result:
+    """Do two circuits do the same thing on every permitted input?
+
+    Each side is a path, an `sqv.Circuit`, or a Qiskit, pytket or Cirq circuit. The options are the flags of
+    `sqv validate`, with underscores. Raises `InputError` for bad input, and `InternalError` if engines disagree.
+    """
+    settings = Options.of(**options)
+    start, deadline = working_seconds(), Deadline(settings.timeout)
+    with collector_paused():
+        result = _validate(before, after, settings, deadline)
+    return replace(result, seconds=working_seconds() - start)
+
+
+def _validate(before: object, after: object, options: Options, deadline: Deadline) -> Result:
+    _protect_inputs(options, before, after)
+    try:
+        circuits = read_pair(before, after, options, deadline)
+    except OutOfTime:
+        return timed_out(options, "reading")
+    violations = _violations(circuits[1], options)
+    result, witness = check(*circuits, options, deadline)
+    if witness is not None and options.witness is not None:
+        from sqv.files import write_atomically
+
+        write_atomically(options.witness, formats.dumps(witness, "qasm2"))
+    return replace(result, violations=violations)
+
+
+def read_pair(before: object, after: object, options: Options, deadline: Deadline) -> tuple[Circuit, Circuit]:
+    """Both sides as well-typed circuits."""
+    if isinstance(before, str) and isinstance(after, str) and before == after == "-":
+        raise InputError("only one side can be read from standard input")
+    sides = [_read(side, options, deadline) for side in (before, after)]
+    if isinstance(sides[0], Circuit) and isinstance(sides[1], Circuit):
+        return sides[0], sides[1]
+    with importing():
+        from sqv.interop import convert_pair
+
+    circuits = convert_pair(*sides)
+    for circuit in circuits:
+        circuit.require_well_typed()
+    return circuits
+
+
+def _read(side: object, options: Options, deadline: Deadline) -> object:
+    if isinstance(side, Circuit):
+        side.require_well_typed()
+    if not isinstance(side, str | os.PathLike):
+        return side
+    if isinstance(side, str) and "\n" in side and not os.path.exists(side):
+        raise InputError("a side must be a path or a circuit; sqv.loads reads a circuit from its text")
+    return formats.load(
+        side,
+        format=options.format,
+        max_bytes=options.max_bytes,
+        max_qubits=options.max_qubits,
+        max_gates=options.max_gates,
+        max_nesting=options.max_nesting,
+        deadline=deadline,
+    )
+
+
+def _violations(after: Circuit, options: Options) -> tuple[Violation, ...]:
+    if options.coupling is None and options.basis is None and not options.directed:
+        return ()
+    with importing():
+        from sqv.check.coupling import find_violations
+
+    return find_violations(after, options)
+
+
+def _protect_inputs(options: Options, *sides: object) -> None:
+    if options.witness is None or not os.path.exists(options.witness):
+        return
+    for side in sides:
+        if isinstance(side, str | os.PathLike) and os.path.exists(side) and os.path.samefile(side, options.witness):
+            raise InputError("--witness would overwrite this input", os.fspath(side))

@@ -1,0 +1,118 @@
+"""Other readings of a failing pair under which it would pass. They never change the verdict."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from sqv.check.layouts import LayoutSearch
+from sqv.check.ledger import Ledger
+from sqv.check.options import Options
+from sqv.check.problem import Problem, build_problem
+from sqv.check.strategy import Strategy
+from sqv.clock import Deadline, OutOfTime
+from sqv.reduce.defer import final_measurements
+from sqv.reduce.miter import is_plain_swap, touched_wires
+
+_LARGEST_TOLERANCE_OFFERED = 0.2
+_MOST_ZERO_TRIES = 12
+
+
+class Reading(NamedTuple):
+    """`options` pass. `description` finishes the sentence "They are equivalent …"."""
+
+    description: str
+    options: Options
+
+
+def one_sided_measurements(problem: Problem) -> str | None:
+    """The side that alone ends in measurements, if there is one."""
+    pair = problem.pair
+    if not pair.is_dynamic:
+        return None
+    before, after = (bool(final_measurements(side, pair.width)) for side in (pair.before, pair.after))
+    return None if before == after else "BEFORE" if before else "AFTER"
+
+
+def larger_tolerance(ledger: Ledger, options: Options) -> Reading | None:
+    """A round figure with room to spare, since a larger tolerance also lets the reducers charge more."""
+    if not options.tolerance < ledger.upper < _LARGEST_TOLERANCE_OFFERED / 2:
+        return None
+    exponent = math.floor(math.log10(ledger.upper * 1.5))
+    enough = next(t for digit in (1, 2, 5, 10) if (t := float(f"{digit}e{exponent}")) >= ledger.upper * 1.5)
+    return Reading(f"within {ledger.upper:.2g}", replace(options, tolerance=enough))
+
+
+def what_might_help(problem: Problem, timed_out: bool) -> str:
+    after, ideas = problem.circuits[1], ["a longer --timeout"] * timed_out
+    if after.initial_layout is None or after.final_layout is None:
+        ideas.append("--layout infer, if AFTER was routed")
+    ideas.append("validating each pass apart (sqv pipeline), as less changes at a time")
+    return f"What might help: {'; '.join(ideas)}."
+
+
+class Readings:
+    def __init__(self, problem: Problem, ledger: Ledger, options: Options) -> None:
+        self.problem, self.ledger = problem, ledger
+        self.options = replace(options, engine="auto", emit_smt=None)
+
+    def first_that_passes(self, seconds: float, slow: Deadline) -> Reading | None:
+        """A lost layout is the commonest cause and takes longest to find, so it gets until `slow`."""
+        options = self.options
+        if one_sided_measurements(self.problem):
+            options = replace(options, ignore_final_measurements=True)
+            if self._passes(options, slow):
+                return Reading("but for their final measurements", options)
+        with suppress(OutOfTime):
+            for laid_out in self._layouts(options, slow):
+                if self._passes(laid_out, slow):
+                    return Reading("under other layouts", laid_out)
+        quick = self.ledger.deadline.within(seconds)
+        if zero := self._zero_wires(options, quick):
+            return Reading("if some qubits start in |0>", replace(options, zero=zero))
+        if self.problem.pair.is_dynamic and not options.ignore_final_measurements:
+            options = replace(options, ignore_final_measurements=True)
+            if self._passes(options, quick):
+                return Reading("but for their final measurements", options)
+        return None
+
+    def _layouts(self, options: Options, deadline: Deadline) -> Iterator[Options]:
+        search = LayoutSearch(*self.problem.circuits, options)
+        if (search.initial is not None and search.final is not None) or self._is_local_fault():
+            return
+        identity = tuple(range(search.width))
+        for initial, final in search.guesses(deadline, likely_only=True):
+            if (initial, final) != (search.initial or identity, search.final or identity):
+                yield replace(options, initial_layout=initial, final_layout=final)
+
+    def _is_local_fault(self) -> bool:
+        """Whether nearly everything cancelled, and what is left is no exchange of wires."""
+        culprit = self.ledger.culprit
+        if culprit is None or culprit.pair.size * 10 > self.problem.pair.size:
+            return False
+        return not any(map(is_plain_swap, culprit.pair.after)) and bool(any(culprit.suspect_lines()))
+
+    def _zero_wires(self, options: Options, deadline: Deadline) -> tuple[int, ...]:
+        """The qubits that BEFORE leaves idle, or else as few of all as turn out to be needed."""
+        pair = self.problem.pair
+        free = [wire for wire in range(pair.width) if wire not in pair.zero]
+        idle = sorted(set(free) - touched_wires(pair.before))
+        for wires in filter(None, (idle, free if free != idle else [])):
+            if self._passes(replace(options, zero=(*options.zero, *wires)), deadline):
+                for wire in wires[:_MOST_ZERO_TRIES]:
+                    fewer = [other for other in wires if other != wire]
+                    if fewer and self._passes(replace(options, zero=(*options.zero, *fewer)), deadline):
+                        wires = fewer
+                return tuple(sorted({*options.zero, *wires}))
+        return ()
+
+    def _passes(self, options: Options, deadline: Deadline) -> bool:
+        with suppress(OutOfTime):
+            deadline.check()
+            strategy = Strategy(build_problem(*self.problem.circuits, options).miter, options, deadline)
+            strategy.glance()
+            return strategy.ledger.is_proved
+        return False

@@ -1,0 +1,205 @@
+"""From two circuits to a `Result`."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from sqv.check.command import command_line
+from sqv.check.options import Options
+from sqv.check.problem import Problem, build_problem
+from sqv.check.result import Distance, Result, Stage
+from sqv.check.strategy import Strategy
+from sqv.clock import Deadline, OutOfTime, importing, working_seconds
+from sqv.ir.circuit import Circuit
+from sqv.ir.pair import Finding
+
+if TYPE_CHECKING:
+    from sqv.check.hints import Reading
+
+# Extras (the counterexample's details, hints) get as long as the verdict took, but at least and at most this long.
+_LEAST_EXTRA, _MOST_EXTRA, _LAYOUT_HINT_SECONDS = 0.01, 1.0, 4.0
+_SMALL = 300
+
+
+class Outcome(NamedTuple):
+    result: Result
+    witness: Circuit | None = None
+
+
+def check(before: Circuit, after: Circuit, options: Options, deadline: Deadline) -> Outcome:
+    """Both circuits must be well-typed."""
+    if options.layout == "infer":
+        return _check_inferring(before, after, options, deadline)
+    return _Check(before, after, options, deadline).run()
+
+
+def timed_out(options: Options, doing: str) -> Result:
+    reason = f"the time-out of {options.timeout:g} s passed while {doing}"
+    return Result("unknown", Distance(0.0, 2.0), reason=reason, tolerance=options.tolerance)
+
+
+class _Check:
+    def __init__(self, before: Circuit, after: Circuit, options: Options, deadline: Deadline) -> None:
+        self.started, self.options, self.deadline = working_seconds(), options, deadline
+        self.problem = build_problem(before, after, options)
+        self.strategy = Strategy(self.problem.miter, options, deadline)
+        self.ledger = self.strategy.ledger
+        self.reading: Reading | None = None
+
+    def run(self, patient: bool = True) -> Outcome:
+        ledger, looked = self.ledger, not self.options.hints
+        with suppress(OutOfTime):
+            self.strategy.glance()
+            if not ledger.is_decided and not looked:  # now, since what follows may use up the time
+                self._look_for_reading()
+                looked = True
+            if patient:
+                self.strategy.persist()
+        if ledger.is_proved:
+            return self._proved()
+        with importing():
+            from sqv.check import evidence, hints
+
+        result, witness = self._result(), None
+        if ledger.is_refuted:
+            example = evidence.counterexample_of(self.problem, ledger, self._extra_seconds())
+            assert ledger.witness is not None
+            witness = evidence.witness_circuit(self.problem, ledger.witness) if self.options.witness else None
+            result = replace(result, counterexample=example, cross_check=self._cross_check())
+            if not looked:
+                self._look_for_reading()
+        else:
+            result = replace(result, reason=self._reason(), residue=evidence.describe_residue(ledger.residue))
+        advice = []
+        if side := hints.one_sided_measurements(self.problem):
+            advice.append(f"Only {side} ends in measurements; --ignore-final-measurements leaves them out.")
+        if reading := self.reading or hints.larger_tolerance(ledger, self.options):
+            names = self.problem.circuits[0].source or "BEFORE", self.problem.circuits[1].source or "AFTER"
+            advice.append(f"They are equivalent {reading.description}: {command_line(*names, reading.options)}")
+        elif not ledger.is_decided:
+            advice.append(hints.what_might_help(self.problem, timed_out=not self.deadline.remaining()))
+        return Outcome(replace(result, hints=tuple(advice), stages=tuple(ledger.stages)), witness)
+
+    def _proved(self) -> Outcome:
+        result = replace(self._result(), cross_check=self._cross_check())
+        # If one side returns its ancillas and the sides are equal, so does the other.
+        claims = self.problem.claims
+        for side in (0, 1) if claims[1] - claims[0] else (0,):
+            if claims[side] and (failed := self._failed_claim(side, result)):
+                return failed
+        return Outcome(replace(result, stages=tuple(self.ledger.stages)))
+
+    def _failed_claim(self, side: int, result: Result) -> Outcome | None:
+        """Checks a file's claim that some wires end in |0>."""
+        with importing():
+            from sqv import smt
+            from sqv.check import evidence
+
+        pair, start = self.problem.pair, working_seconds()
+        operations, wires = (pair.before, pair.after)[side], self.problem.claims[side]
+        try:
+            finding = smt.ends_in_zero(pair.width, operations, pair.zero, wires, self.deadline)
+        except OutOfTime:
+            finding = Finding(reason="the time ran out")
+        self.ledger.stages.append(Stage("claims", working_seconds() - start, 0))
+        if finding.upper <= self.options.tolerance:
+            return None
+        claim = f"{('BEFORE', 'AFTER')[side]}'s claim that its ancillas return to |0>"
+        result = replace(result, stages=tuple(self.ledger.stages))
+        if finding.witness is None or finding.lower - self.problem.slack <= self.options.tolerance:
+            reason = f"the circuits agree, but {claim} is not proved: {finding.reason}"
+            return Outcome(replace(result, verdict="unknown", decided_by=None, reason=reason))
+        refuted = replace(
+            result,
+            verdict="not-equivalent",
+            decided_by="claims",
+            reason=f"the circuits agree, but {claim} is false",
+            counterexample=evidence.bare_counterexample(self.problem, finding.witness),
+        )
+        return Outcome(refuted, evidence.witness_circuit(self.problem, finding.witness))
+
+    def _result(self) -> Result:
+        ledger = self.ledger
+        return Result(
+            "equivalent" if ledger.is_proved else "not-equivalent" if ledger.is_refuted else "unknown",
+            Distance(min(ledger.lower, ledger.upper), ledger.upper),
+            decided_by=ledger.decided_by,
+            tolerance=self.options.tolerance,
+            relation=_relation(self.problem),
+        )
+
+    def _reason(self) -> str:
+        if not self.deadline.remaining():
+            return f"the time-out of {self.options.timeout:g} s passed"
+        if self.ledger.upper < self.problem.pair.largest_distance:
+            return "the tolerance lies between the bounds that were proved"
+        return self.ledger.reason or "no engine could decide what is left"
+
+    def _cross_check(self) -> str | None:
+        if not self.options.cross_check:
+            return None
+        with importing():
+            from sqv.check.cross_check import cross_check
+
+        return cross_check(self.ledger)
+
+    def _look_for_reading(self) -> None:
+        with importing():
+            from sqv.check.hints import Readings
+
+        start, seconds = working_seconds(), self._extra_seconds()
+        slow = self.deadline.within(min(_LAYOUT_HINT_SECONDS, self.deadline.remaining() / 3))
+        self.reading = Readings(self.problem, self.ledger, self.options).first_that_passes(seconds, slow)
+        self.ledger.stages.append(Stage("hints", working_seconds() - start, self.ledger.residue.pair.size))
+
+    def _extra_seconds(self) -> float:
+        if self.problem.pair.size <= _SMALL:
+            return _MOST_EXTRA
+        return min(_MOST_EXTRA, max(_LEAST_EXTRA, sum(stage.seconds for stage in self.ledger.stages) / 2))
+
+
+def _check_inferring(before: Circuit, after: Circuit, options: Options, deadline: Deadline) -> Outcome:
+    """A difference under one guess refutes nothing, unless every possible layout has been tried."""
+    with importing():
+        from sqv.check.layouts import LayoutSearch
+
+    search, tried = LayoutSearch(before, after, options), list[Outcome]()
+    only_one = search.initial is not None and search.final is not None
+    try:
+        for layouts in search.guesses(deadline):
+            laid_out = replace(
+                options, layout=None, initial_layout=layouts.initial, final_layout=layouts.final, hints=only_one
+            )
+            outcome = _Check(before, after, laid_out, deadline).run(patient=search.is_exhaustive)
+            tried.append(outcome._replace(result=replace(outcome.result, layouts=layouts._asdict())))
+            if outcome.result or only_one:
+                return tried[-1]
+            deadline.check()
+    except OutOfTime:
+        return Outcome(timed_out(options, "looking for layouts"))
+    closest = min(tried, key=lambda outcome: (outcome.result.verdict != "unknown", outcome.result.distance.lower))
+    if closest.result.verdict == "unknown" and not search.is_exhaustive:
+        assert closest.result.layouts is not None
+        initial, final = closest.result.layouts.values()
+        laid_out = replace(options, layout=None, initial_layout=initial, final_layout=final, hints=False)
+        closest = Outcome(
+            replace(_Check(before, after, laid_out, deadline).run().result, layouts=closest.result.layouts)
+        )
+    result = closest.result
+    if result:
+        return closest
+    if search.is_exhaustive and result.verdict == "not-equivalent":
+        return closest._replace(result=replace(result, reason="they differ under every layout"))
+    reason = "no layouts were found under which the circuits are proved to agree"
+    unknown = replace(result, verdict="unknown", decided_by=None, counterexample=None, cross_check=None, reason=reason)
+    return Outcome(replace(unknown, distance=Distance(0.0, result.distance.upper)))
+
+
+def _relation(problem: Problem) -> str:
+    pair = problem.pair
+    relation = "channels" if pair.is_channel else "unitaries" if pair.exact_phase else "unitaries up to a global phase"
+    counts = (len(pair.zero), "constant at the start"), (len(pair.discard), "discarded")
+    notes = [f"{count} qubit{'s' * (count > 1)} {what}" for count, what in counts if count]
+    return ", ".join([relation, *notes, *["for all values of the parameters"] * bool(pair.parameters)])

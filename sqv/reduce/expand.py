@@ -1,0 +1,45 @@
+"""Rewrites controlled gates with CNOTs and one-wire gates, for the reducers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sqv.ir.angle import PI
+from sqv.ir.gate import CX, TDG, Gate, H, Operation, T, X, placed, table_gate
+
+# The textbook circuit, which is also the compilers': with any other, the window sweep finds less to cancel.
+_TEXTBOOK_CCZ = (
+    *(CX(1, 2), TDG(2), CX(0, 2), T(2), CX(1, 2), TDG(2), CX(0, 2), T(1), T(2)),
+    *(CX(0, 1), T(0), TDG(1), CX(0, 1)),
+)
+
+
+def without_controls(operation: Operation) -> Iterator[Operation]:
+    """An elementary `x` or `p` with k controls, in about 2^(k+2) gates of which only CNOTs have a control."""
+    gate, wires = operation.gate, operation.wires
+    flips = [X(wire) for wire, fires_on in zip(wires, gate.controls) if not fires_on]
+    yield from flips
+    if gate.name == "x" and len(wires) == 2:
+        yield CX(*wires)
+    else:
+        basis = [H(wires[-1])] if gate.name == "x" else []
+        yield from basis
+        if len(wires) == 3 and (gate.name == "x" or gate.angles[0] == PI):
+            yield from placed(_TEXTBOOK_CCZ, operation)
+        else:
+            yield from _phase_on_all_ones(gate, wires)
+        yield from basis
+    yield from flips
+
+
+def _phase_on_all_ones(gate: Gate, wires: tuple[int, ...]) -> Iterator[Operation]:
+    """x1·x2·…·xn = 2^(1−n)·Σ (−1)^(|S|+1)·parity(S) over the non-empty sets S, visited in Gray-code order."""
+    share = gate.angles[0] if gate.angles else PI
+    for _ in gate.controls:
+        share = share.halved()
+    odd, even = table_gate("p", share), table_gate("p", -share)
+    for last, target in enumerate(wires):
+        for step in range(1, (1 << last) + 1):
+            yield (odd if step & 1 else even)(target)
+            if last:
+                yield CX(wires[min((step & -step).bit_length(), last) - 1], target)

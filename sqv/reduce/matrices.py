@@ -1,0 +1,113 @@
+"""Small dense matrices for the window sweep. The first wire is the most significant bit."""
+
+from __future__ import annotations
+
+import cmath
+import math
+import random
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sqv.ir.gate import Gate
+
+Array = NDArray[np.complex128]
+FLIP = np.array([0, 2, 1, 3])
+
+
+def gate_matrix(gate: Gate) -> Array:
+    if gate.kind == "composite":
+        total = np.eye(1 << gate.width, dtype=complex)
+        for part in gate.body:
+            total = widened(gate_matrix(part.gate), part.wires, gate.width) @ total
+        return total
+    target = np.array(gate.target_matrix(), complex)
+    matrix = np.eye(1 << gate.width, dtype=complex)
+    start = len(target) * sum(fires_on << place for place, fires_on in enumerate(reversed(gate.controls)))
+    matrix[start : start + len(target), start : start + len(target)] = target
+    return matrix
+
+
+def widened(matrix: Array, places: tuple[int, ...], width: int) -> Array:
+    """The matrix on `width` wires of a gate on those in `places`."""
+    layout = _widening(places, width)
+    return matrix if layout is None else matrix.take(layout[0]) * layout[1]
+
+
+def tensor(left: Array, right: Array) -> Array:
+    size = len(left) * len(right)
+    return (left[:, None, :, None] * right[:, None, :]).reshape(size, size)
+
+
+def loose_pairs(matrix: Array, width: int, threshold: float) -> list[tuple[int, int]]:
+    """The (output, input) places that may factor out of a unitary W within `threshold`. Only a guess, but cheap.
+
+    They do just when W·σ·W† is on that one output, for σ on that input; this tries one generic σ on one vector.
+    """
+    probes, sources, signs = _probes(width)
+    images = probes @ matrix.T
+    overlaps = (images[0].take(sources) * signs).view(float) @ images[1:].view(float).T
+    weights = (overlaps * overlaps).reshape(3, width * width).sum(axis=0)
+    return [divmod(k, width) for k in np.flatnonzero(weights > 1 - 1e-12 - 16 * threshold**2).tolist()]
+
+
+def factor_out(
+    matrix: Array, width: int, output: int, source: int, threshold: float
+) -> tuple[Array, Array, float] | None:
+    """A one-wire unitary u and a rest, with a bound on the operator norm of matrix − u ⊗ rest, if within threshold."""
+    rows = matrix.take(_realignment(width, output, source))
+    gram = (rows @ rows[:2].conj().T).tolist()
+    column = 0 if gram[0][0].real > gram[1][1].real else 1
+    a, b, c, d = gram[0][column], gram[1][column], gram[2][column], gram[3][column]
+    root = cmath.sqrt(a * d - b * c)
+    if abs(root) < 1e-3:
+        return None
+    a, b = a / root + (d / root).conjugate(), b / root - (c / root).conjugate()
+    norm = math.hypot(abs(a), abs(b))
+    a, b = a / norm, b / norm
+    single = np.array((a, b, -b.conjugate(), a.conjugate()))
+    rest = (0.5 * single.conj()) @ rows
+    remainder = rows - single[:, None] * rest
+    miss, half = math.sqrt(np.vdot(remainder, remainder).real), len(matrix) // 2
+    if miss > threshold * math.sqrt(2 * half):  # the operator norm is at least the Frobenius norm over √size
+        return None
+    rest = rest.reshape(half, half)
+    if miss > 1e-10:
+        for _ in range(3):  # Newton's iteration for the nearest unitary
+            rest = 1.5 * rest - 0.5 * rest @ (rest.conj().T @ rest)
+        regrouped = rows.reshape(2, 2, half, half).transpose(0, 2, 1, 3).reshape(matrix.shape)
+        miss = float(np.linalg.svd(regrouped - tensor(single.reshape(2, 2), rest), compute_uv=False)[0])
+    return (single.reshape(2, 2), rest, miss) if miss <= threshold else None
+
+
+@cache
+def _widening(places: tuple[int, ...], width: int) -> tuple[NDArray[np.intp], Array] | None:
+    if places == tuple(range(width)):
+        return None
+    states = np.arange(1 << width)
+    inside, outside = np.zeros_like(states), states.copy()
+    for place in places:
+        inside = 2 * inside + (states >> (width - 1 - place) & 1)
+        outside &= ~(1 << (width - 1 - place))
+    return (inside[:, None] << len(places)) + inside, (outside[:, None] == outside).astype(complex)
+
+
+@cache
+def _realignment(width: int, output: int, source: int) -> NDArray[np.intp]:
+    entries = np.arange(4**width).reshape((2,) * (2 * width))
+    return np.ascontiguousarray(np.moveaxis(entries, (output, width + source), (0, 1)).reshape(4, -1))
+
+
+@cache
+def _probes(width: int) -> tuple[Array, NDArray[np.intp], Array]:
+    """A unit vector and σ on each wire of it; and X, Y and Z on each wire as a gather and a factor."""
+    generator, states = random.Random(width), np.arange(1 << width)
+    vector = np.array([complex(generator.gauss(), generator.gauss()) for _ in states])
+    vector /= np.linalg.norm(vector)
+    masks = (1 << np.arange(width)[::-1])[:, None]
+    parity = np.where(states & masks, -1.0, 1.0)
+    sources = np.concatenate([states ^ masks, states ^ masks, states + 0 * masks])
+    signs = np.concatenate([np.ones_like(parity), -1j * parity, parity])
+    paulis = (vector[sources] * signs).reshape(3, width, -1)
+    return np.vstack([vector, 0.48 * paulis[0] + 0.6 * paulis[1] + 0.64 * paulis[2]]), sources, signs

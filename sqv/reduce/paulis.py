@@ -1,0 +1,101 @@
+"""A Clifford change of basis that gathers some Pauli operators onto as few wires as will hold them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from sqv.clock import Deadline
+from sqv.ir.angle import Angle
+from sqv.ir.gate import CX, CZ, SDG, H, Operation, S, table_gate
+
+
+def set_bits(mask: int) -> Iterator[int]:
+    while mask:
+        low = mask & -mask
+        yield low.bit_length() - 1
+        mask ^= low
+
+
+def anticommute(a: int, b: int, width: int) -> bool:
+    return bool(((a >> width & b) ^ (b >> width & a)).bit_count() & 1)
+
+
+class Frame:
+    """Hermitian Paulis P, given as (x | z << width, power of i), and held as G·P·G† for the circuit G in `gates`.
+
+    They are held by columns: bit k of `xs[wire]`, `zs[wire]` and `negative` belongs to Pauli k, with Y for x = z = 1.
+    """
+
+    def __init__(self, paulis: Sequence[tuple[int, int]], width: int, deadline: Deadline) -> None:
+        self.count, self.gates, self.negative = len(paulis), list[Operation](), 0
+        self.pivots: list[int] = []
+        columns = [0] * (2 * width)
+        for k, (vector, power) in enumerate(paulis):
+            deadline.check()
+            for place in set_bits(vector):
+                columns[place] |= 1 << k
+            self.negative |= (power - (vector >> width & vector).bit_count() >> 1 & 1) << k  # XZ = −iY
+        self.xs, self.zs = columns[:width], columns[width:]
+        free = [wire for wire in range(width) if self.xs[wire] or self.zs[wire]]
+        while free := [wire for wire in free if self.xs[wire] or self.zs[wire]]:
+            deadline.check()
+            pivot = self._gather(free)
+            free.remove(pivot)
+            self.pivots.append(pivot)
+
+    def letters(self, k: int) -> dict[int, str]:
+        found = {wire: "IXZY"[(self.xs[wire] >> k & 1) + 2 * (self.zs[wire] >> k & 1)] for wire in self.pivots}
+        return {wire: letter for wire, letter in found.items() if letter != "I"}
+
+    def rotation(self, k: int, angle: Angle) -> list[Operation]:
+        """A phase on the −1 eigenspace of Pauli k, up to a global phase."""
+        letters = self.letters(k)
+        *others, last = letters
+        enter = [SDG(wire) for wire in letters if letters[wire] == "Y"]
+        leave = [S(wire) for wire in letters if letters[wire] == "Y"]
+        turned = [H(wire) for wire in letters if letters[wire] != "Z"]
+        parity = [CX(wire, last) for wire in others]
+        phase = table_gate("p", -angle if self.negative >> k & 1 else angle)(last)
+        return [*enter, *turned, *parity, phase, *parity, *turned, *leave]
+
+    def _gather(self, free: list[int]) -> int:
+        """Makes the first Pauli that touches a free wire Z on just one of them, and a partner X or Y on just that."""
+        touching = 0
+        for wire in free:
+            touching |= self.xs[wire] | self.zs[wire]
+        first = touching & -touching
+        pivot, *others = support = [wire for wire in free if (self.xs[wire] | self.zs[wire]) & first]
+        for wire in support:
+            self._make_z(wire, first)
+        for wire in others:
+            self._cx(wire, pivot)
+        partner = self.xs[pivot] & -self.xs[pivot]
+        for wire in free:
+            if wire != pivot and (self.xs[wire] | self.zs[wire]) & partner:
+                self._make_z(wire, partner)
+                self._cz(pivot, wire)
+        return pivot
+
+    def _make_z(self, wire: int, pauli: int) -> None:
+        if self.xs[wire] & pauli:
+            if self.zs[wire] & pauli:
+                self.negative ^= self.xs[wire] & self.zs[wire]
+                self.zs[wire] ^= self.xs[wire]
+                self.gates.append(S(wire))
+            self.negative ^= self.xs[wire] & self.zs[wire]
+            self.xs[wire], self.zs[wire] = self.zs[wire], self.xs[wire]
+            self.gates.append(H(wire))
+
+    def _cx(self, control: int, target: int) -> None:
+        xs, zs = self.xs, self.zs
+        self.negative ^= xs[control] & zs[target] & ~(xs[target] ^ zs[control])
+        xs[target] ^= xs[control]
+        zs[control] ^= zs[target]
+        self.gates.append(CX(control, target))
+
+    def _cz(self, a: int, b: int) -> None:
+        xs, zs = self.xs, self.zs
+        self.negative ^= xs[a] & xs[b] & (zs[a] ^ zs[b])
+        zs[a] ^= xs[b]
+        zs[b] ^= xs[a]
+        self.gates.append(CZ(a, b))

@@ -1,0 +1,82 @@
+"""Reads layouts off window sweeps: given the wires' correspondence at one end, a sweep finds that at the other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from sqv.clock import Deadline
+from sqv.ir.pair import Pair
+from sqv.reduce.cells import Window
+from sqv.reduce.fuse import fuse
+from sqv.reduce.matching import likely_partners
+from sqv.reduce.sweep import PATIENCE, Purse, Sweep
+
+Guess = tuple[int, list[int], list[int]]
+_LOOSE = 1.0
+
+
+class Unrouting:
+    """For a unitary pair whose AFTER is on its own wires. Blocks weaker than `weak` are passed over."""
+
+    def __init__(self, pair: Pair, weak: float, deadline: Deadline) -> None:
+        self.pair, self.weak, self.deadline = pair, weak, deadline
+        self.sides = [fuse(side, pair.width, deadline) for side in (pair.before, pair.after)]
+
+    def layouts(
+        self, initial: list[int] | None, final: list[int] | None, measured: Mapping[int, int]
+    ) -> Iterator[Guess]:
+        """(how badly it fits, initial layout, final layout). `measured` is the part of the final one that is sure."""
+        identity = list(range(self.pair.width))
+        if initial is not None:
+            yield self._from_start(initial, measured)
+            return
+        if final is not None or not measured:
+            yield self._from_end(final or identity)
+        if final is None:
+            yield self._from_start(identity, measured)
+        loose = [
+            fuse(side, self.pair.width, self.deadline, self.weak, 8) for side in (self.pair.before, self.pair.after)
+        ]
+        known = measured if final is None else dict(enumerate(final))
+        hinted = {loose[0].label[wire]: loose[1].label[other] for wire, other in known.items()}
+        tried = [identity]
+        for partner in likely_partners(loose[0], loose[1], hinted, self.deadline):
+            if partner not in tried:
+                tried.append(partner)
+                yield self._from_start(partner, known)
+
+    def _from_start(self, initial: list[int], known: Mapping[int, int]) -> Guess:
+        misfit, partner = self._sweep(initial, backward=False)
+        ends_on = {virtual: wire for wire, virtual in enumerate(self.sides[1].label)}
+        final = [ends_on[partner[virtual]] for virtual in self.sides[0].label]
+        for qubit, wire in known.items():
+            if final[qubit] != wire:
+                # Idle wires are alike, so the qubits that start on them can be exchanged as well.
+                other = final.index(wire)
+                if self._is_idle(qubit) and self._is_idle(other):
+                    initial = list(initial)
+                    first, second = self.sides[0].label[qubit], self.sides[0].label[other]
+                    initial[first], initial[second] = initial[second], initial[first]
+                else:
+                    misfit += 1
+                final[other], final[qubit] = final[qubit], wire
+        return misfit, initial, final
+
+    def _from_end(self, final: list[int]) -> Guess:
+        ending = {virtual: self.sides[1].label[wire] for virtual, wire in zip(self.sides[0].label, final)}
+        misfit, partner = self._sweep([ending[virtual] for virtual in range(len(final))], backward=True)
+        return misfit, [partner[wire] for wire in range(len(final))], final
+
+    def _sweep(self, partner: Sequence[int], backward: bool) -> tuple[int, dict[int, int]]:
+        taken = [bytearray(len(side.wires)) for side in self.sides]
+        sweep = Sweep(Window(self.sides, taken, partner, backward), Purse(_LOOSE), self.deadline)
+        sweep.advance(PATIENCE)
+        if sum(side.count(0) for side in taken) < sweep.moves_made * 4:
+            sweep.advance(PATIENCE, widest=4)
+        cells = sweep.window.cells()
+        misfit = sum(side.count(0) for side in taken) + sum(cell.width - 1 for cell in cells)
+        return misfit, {source: output for cell in cells for source, output in zip(*cell.wires)}
+
+    def _is_idle(self, qubit: int) -> bool:
+        virtual = self.sides[0].label[qubit]
+        return all(virtual not in wires for wires in self.sides[0].wires)
