@@ -1,0 +1,20 @@
+"""`sqv info`"""
+
+import json
+from typing import Any
+
+import click
+
+from sqv.cli.options import json_option, reading_options
+from sqv.formats import load
+from sqv.formats.summary import render, summarise
+
+
+@click.command("info")
+@click.argument("file")
+@json_option
+@reading_options
+def command(file: str, as_json: bool, **options: Any) -> None:
+    """Print a circuit's width, gate counts, depth, T-count and layouts."""
+    summary = summarise(load(file, **options))
+    click.echo(json.dumps(summary, indent=2) if as_json else render(summary))

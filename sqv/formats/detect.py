@@ -1,0 +1,70 @@
+"""Telling a file's format from how it starts."""
+
+from __future__ import annotations
+
+import os
+import re
+
+from sqv.errors import InputError
+from sqv.formats.source import Source, quoted
+
+READERS = {
+    "qasm": "qasm.reader",
+    "qasm2": "qasm.reader",
+    "qasm3": "qasm.reader",
+    "qasm3-spec": "qasm.reader",
+    "sqire": "sqire",
+    "quipper": "quipper",
+    "qc": "qc",
+    "tfc": "qc",
+    "real": "real",
+    "quil": "quil",
+}
+
+_COMMENTS = re.compile(r"(?:\s+|//.*|#.*|/\*(?s:.*?)\*/|\(\*(?s:.*?)\*\))*+")
+# Tried in order, and compiled only when tried.
+_STARTS = (
+    ("qasm", r"(?i:OPENQASM)|include\s*[\"']|(?:qreg|creg|qubit|bit|gate|opaque|input|output|const|pragma)\b(?!\s*=)"),
+    ("sqire", r"qubits\s+\d"),
+    ("quipper", r"Inputs:"),
+    ("qc", r"(?i)\.(?:v|i|o|c|ol)\s"),
+    ("real", r"(?i)\.(?:version|numvars|variables|mode|model)\s"),
+)
+_NOT_CIRCUITS = (
+    (
+        r"(?:import\s+\w|from\s+[\w.]+\s+import\b|(?:def|class)\s.*:\s*\n|\"\"\"|'''|print\(|\w+\s*=\s*[\w.]+\()",
+        "a Python script, not a circuit file; have it save the circuit as OpenQASM, or call sqv.validate from it",
+    ),
+    (r"\{\\rtf", "a rich-text document; save it as plain text"),
+    (r"\{\s*\"|\[\s*[\[{]", "JSON, not a circuit file; export the circuit as OpenQASM"),
+    (r"<[!?a-zA-Z]", "HTML or XML, not a circuit file"),
+    (r"version https://git-lfs", "a Git LFS pointer; run `git lfs pull` to fetch the file"),
+    (r"[^\n]{0,200}[\x01-\x08\x0e-\x1a]", "a binary file, not a circuit"),
+)
+_LOOSE_STARTS = (
+    ("qasm", r"(?:def|int|uint|float|angle|bool|gphase|defcalgrammar)\b|[^\n;]{1,200}\$\d"),
+    ("quil", r"(?:DECLARE|DEF[A-Z]+|PRAGMA|RESET|HALT|NOP|DAGGER|CONTROLLED|FORKED)\b|[A-Z][A-Z0-9]*(?:\(|[ \t]+\d)"),
+)
+
+
+def detect_format(source: Source, given: str | None) -> str:
+    """The key of `READERS` for this text. The file's extension counts only where the content leaves doubt."""
+    skipped = _COMMENTS.match(source.text)
+    start = skipped.end() if skipped else 0
+    head = source.text[start : start + 1000]
+    if not head:
+        raise InputError("the file holds only comments" if source.text.strip() else "the file is empty")
+    if found := given or _first_match(_STARTS, head):
+        return found
+    for pattern, what in _NOT_CIRCUITS:
+        if re.match(pattern, head):
+            raise InputError(f"this is {what}")
+    extension = os.path.splitext((source.name or "").lower().removesuffix(".gz"))[1][1:]
+    if found := extension if extension in READERS else _first_match(_LOOSE_STARTS, head):
+        return found
+    first_line = quoted(head.partition("\n")[0])
+    raise source.error_at(start, f"no known format starts with {first_line}; --format takes {', '.join(READERS)}")
+
+
+def _first_match(starts: tuple[tuple[str, str], ...], head: str) -> str | None:
+    return next((name for name, pattern in starts if re.match(pattern, head)), None)

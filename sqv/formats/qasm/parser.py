@@ -1,0 +1,321 @@
+"""The grammar of OpenQASM statements. Each method's docstring gives the children of the node that it makes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from sqv.formats.limits import Budget
+from sqv.formats.qasm.syntax import TYPES, ExpressionParser, Node
+from sqv.formats.source import Source
+
+MODIFIERS = "ctrl", "negctrl", "inv", "pow"
+
+_ASSIGNMENTS = "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "**="
+_VERSION_2_KEYWORDS = "OPENQASM", "include", "qreg", "creg", "gate", "opaque", "measure", "reset", "barrier", "if"
+_NOT_IN_GATES = "measure", "reset", "declare", "assign", "return"
+_TOP_LEVEL_ONLY = "include", "qubits", "gate", "opaque", "def", "input"
+_REFUSED = {
+    "while": "`while` loops are not supported, since they have no bound; use `for` with constant bounds",
+    "extern": "`extern` functions are not supported, since the file does not say what they do",
+    "cal": "pulse-level `cal` blocks are not supported",
+    "defcal": "pulse-level `defcal` definitions are not supported",
+    "defcalgrammar": "pulse-level `defcalgrammar` programs are not supported",
+    "array": "`array` variables are not supported",
+    "complex": "`complex` variables are not supported",
+    "end": "`end` is not supported",
+    "else": "this `else` follows no `if` of OpenQASM 3",
+}
+
+
+class Parser(ExpressionParser):
+    """One grammar serves both versions. In version 2, a name that the file declares hides a keyword of version 3."""
+
+    comment_starts: tuple[str, ...] = "//", "/*"
+
+    def __init__(self, source: Source, budget: Budget, version: int) -> None:
+        super().__init__(source, budget)
+        self.version = version
+        self._hidden: set[str] = {"delay"} if version == 2 else set()
+        self._open_blocks = 0
+
+    def on(self, source: Source) -> Parser:
+        """A parser of the same dialect, at the start of another text."""
+        parser = type(self)(source, self.budget, self.version)
+        parser._hidden = self._hidden
+        parser.move_to(0)
+        return parser
+
+    def at_keyword(self) -> bool:
+        return (self.text in _RULES or self.text in _REFUSED) and self.text not in self._hidden
+
+    def statement(self) -> Node:
+        offset, word = self.offset, self.text
+        line = self.source.line_at(offset)
+        if word in _REFUSED and word not in self._hidden:
+            raise self.source.error_at(offset, _REFUSED[word])
+        rule = _RULES.get(word) if word not in self._hidden else None
+        kind, text, children, *_ = rule(self) if rule else self._call_or_assignment()
+        if self._open_blocks and kind in _TOP_LEVEL_ONLY:
+            raise self.source.error_at(offset, f"`{word}` is allowed only at the top level")
+        return Node(kind, text, children, self.source, offset, line)
+
+    def gate_head(self) -> Node:
+        """head: the list of modifiers and the list of angles. A modifier has its argument, if any."""
+        modifiers = []
+        while self.text in MODIFIERS and self.text not in self._hidden:
+            offset, word = self.offset, self.advance()
+            argument = self.parenthesised() if word == "pow" or (word != "inv" and self.text == "(") else self.nothing()
+            modifiers.append(self.node("modifier", word, offset, argument))
+            self.expect("@")
+        name = self.name("a statement" if not modifiers else "a gate")
+        angles = self.angles(caret_is_power=self.version == 2)
+        return self.node("head", name.text, name.offset, self.node("list", "", name.offset, *modifiers), angles)
+
+    def _made(self, kind: str, text: str = "", *children: Node) -> Node:
+        return self.node(kind, text, self.offset, *children)
+
+    def _ended(self, kind: str, text: str = "", *children: Node) -> Node:
+        self.expect(";")
+        return self._made(kind, text, *children)
+
+    def _new_name(self) -> str:
+        offset, name = self.offset, self.take("name", "a name")
+        if self.version == 2 and name not in _VERSION_2_KEYWORDS:
+            self._hidden.add(name)
+        elif name in _RULES or name in _REFUSED or name in MODIFIERS:
+            raise self.source.error_at(offset, f"{name!r} is a keyword, and cannot be a name")
+        return name
+
+    def _call_or_assignment(self) -> Node:
+        """call: the head and the list of operands. assign: the target and the value."""
+        head = self.gate_head()
+        plain = not (head.children[0].children or head.children[1].children)
+        if not (plain and (self.text == "[" or self.text in _ASSIGNMENTS)):
+            return self._ended("call", head.text, head, self.listed(self.operand, ";"))
+        target = self.indexed(self.node("name", head.text, head.offset))
+        if self.text not in _ASSIGNMENTS:
+            raise self.unexpected("'='")
+        offset, operator = self.offset, self.advance()[:-1]
+        value = self._value()
+        if operator:
+            value = self.node("chain", "", offset, target, self.node("link", operator, offset, value))
+        return self._ended("assign", "", target, value)
+
+    def _value(self) -> Node:
+        offset = self.offset
+        return self.node("measured", "", offset, self.operand()) if self.accept("measure") else self.expression()
+
+    def _version(self) -> Node:
+        self.advance()
+        if not re.fullmatch(r"[23](\.[0-9]+)?", self.text):
+            raise self.unexpected("the version 2.0 or 3")
+        self.advance()
+        return self._ended("empty")
+
+    def _include(self) -> Node:
+        self.advance()
+        return self._ended("include", self.take("string", "a file name in quotes")[1:-1])
+
+    def _empty(self) -> Node:
+        return self._ended("empty")
+
+    def _rest_of_line(self) -> Node:
+        """A pragma or an annotation."""
+        end = self.source.text.find("\n", self.offset)
+        end = len(self.source.text) if end < 0 else end
+        line = self.source.text[self.offset : end]
+        if line[0] == "#" and not re.match(r"#\s*pragma\b", line):
+            raise self.source.error_at(self.offset, "a comment in OpenQASM starts with //, not #")
+        if line[0] == "@" and not line[1:2].isidentifier():
+            raise self.unexpected("a statement")
+        if re.match(r"#?\s*pragma\s+braket\s+(unitary|noise)", line):
+            raise self.source.error_at(self.offset, "Braket's `unitary` and `noise` pragmas are not supported")
+        self.move_to(end)
+        return self._made("empty")
+
+    def _old_register(self) -> Node:
+        """qubits: the size. declare: the type (whose child is its size) and the initial value."""
+        quantum, name, size = self.advance() == "qreg", self._new_name(), self.designator()
+        if quantum:
+            return self._ended("qubits", name, size)
+        return self._ended("declare", name, self._made("type", "bit", size), self.nothing())
+
+    def _qubits(self) -> Node:
+        self.advance()
+        size, name = self.designator(), self._new_name()
+        return self._ended("qubits", name, self.designator() if size.kind == "none" else size)
+
+    def _type(self, *others: str) -> Node:
+        if self.text in _REFUSED:
+            raise self.source.error_at(self.offset, _REFUSED[self.text])
+        if self.text not in TYPES and self.text not in others:
+            raise self.unexpected("a type")
+        offset = self.offset
+        return self.node("type", self.advance(), offset, self.designator())
+
+    def _declaration(self) -> Node:
+        """declare, const or input: the type and the initial value."""
+        role = self.advance() if self.text in ("const", "input", "output") else ""
+        if self.text in ("duration", "stretch"):
+            self._skip_to(";")
+            return self._ended("empty")
+        untyped = role == "const" and self.text not in TYPES and self.text not in _REFUSED
+        type_, name = self._made("type", "", self.nothing()) if untyped else self._type(), self._new_name()
+        if type_.text == "bit" and type_.children[0].kind == "none":
+            type_ = type_._replace(children=(self.designator(),))
+        if role == "output" and type_.text != "bit":
+            raise type_.error("only `bit` registers can be outputs")
+        if role == "input" and type_.text not in ("float", "angle"):
+            raise type_.error("only `float` and `angle` inputs are supported")
+        if role == "const" and self.text != "=":
+            raise self.unexpected("'='")
+        value = self._value() if role != "input" and self.accept("=") else self.nothing()
+        return self._ended(role if role in ("const", "input") else "declare", name, type_, value)
+
+    def _alias(self) -> Node:
+        self.advance()
+        name = self._new_name()
+        self.expect("=")
+        return self._ended("let", name, self.expression())
+
+    def _gate(self) -> Node:
+        """gate: the lists of parameters and of qubits, and the body. opaque: the two lists."""
+        opaque, name = self.advance() == "opaque", self._new_name()
+        parameters = self.enclosed("(", self.name, ")") if self.text == "(" else self._made("list")
+        qubits = self.listed(self.name, "{", ";")
+        if opaque:
+            return self._ended("opaque", name, parameters, qubits)
+        body = self._braces()
+        for node in body.walk():
+            if node.kind in _NOT_IN_GATES or node.kind == "physical":
+                raise node.error(f"the body of the gate {name} may hold only gates on its own qubits")
+        return self._made("gate", name, parameters, qubits, body)
+
+    def _subroutine(self) -> Node:
+        """def: the list of parameters (each has its type), the type returned, and the body."""
+        self.advance()
+        name, parameters = self._new_name(), self.enclosed("(", self._parameter, ")")
+        returned = self._type() if self.accept("->") else self.nothing()
+        return self._made("def", name, parameters, returned, self._braces())
+
+    def _parameter(self) -> Node:
+        type_, name = self._type("qubit", "qreg", "creg"), self.name()
+        if type_.text in ("qreg", "creg"):
+            type_ = type_._replace(text="qubit" if type_.text == "qreg" else "bit", children=(self.designator(),))
+        return name._replace(children=(type_,))
+
+    def _measure(self) -> Node:
+        """measure: the qubits and the bits, if any."""
+        self.advance()
+        qubits = self.operand()
+        return self._ended("measure", "", qubits, self.operand() if self.accept("->") else self.nothing())
+
+    def _on_qubits(self) -> Node:
+        """reset, barrier or delay: the operands."""
+        word = self.advance()
+        self._skip_duration()
+        operands = self.listed(self.operand, *(() if word == "reset" else (";",)))
+        return self._ended("delay" if word == "nop" else word, "", *operands.children)
+
+    def _if(self) -> Node:
+        """if: the condition and two blocks."""
+        self.advance()
+        condition, then = self.parenthesised(), self._body()
+        otherwise = self._body() if self.version == 3 and self.accept("else") else self._made("block")
+        return self._made("if", "", condition, then, otherwise)
+
+    def _for(self) -> Node:
+        """for: the variable's type, its values and the body."""
+        self.advance()
+        type_ = self._type() if self.text in TYPES else self._made("type", "", self.nothing())
+        name = self._new_name()
+        self.expect("in")
+        if self.accept("["):
+            values = self.selection()
+            if values.kind != "range" or "none" in (values.children[0].kind, values.children[2].kind):
+                raise values.error("a loop's range needs both ends, as in [0:3]")
+            self.expect("]")
+        else:
+            values = self.selection() if self.text == "{" else self.operand()
+        return self._made("for", name, type_, values, self._body())
+
+    def _switch(self) -> Node:
+        """switch: the subject, then the cases; each has the list of its values (none for the default) and a block."""
+        self.advance()
+        subject, cases = self.parenthesised(), []
+        self.expect("{")
+        while self.accept("case"):
+            values = self.listed(self.expression)
+            cases.append(self._made("case", "", values, self._braces()))
+        if self.accept("default"):
+            cases.append(self._made("case", "", self.nothing(), self._braces()))
+        self.expect("}")
+        return self._made("switch", "", subject, *cases)
+
+    def _jump(self) -> Node:
+        """break or continue; return: the value, if any."""
+        word = self.advance()
+        return self._ended(word, "", self._value() if word == "return" and self.text != ";" else self.nothing())
+
+    def _box(self) -> Node:
+        self.advance()
+        self._skip_duration()
+        return self._braces()
+
+    def _body(self) -> Node:
+        return self._braces() if self.text == "{" else self._made("block", "", self._inner_statement())
+
+    def _braces(self) -> Node:
+        """block: the statements."""
+        offset, statements = self.offset, []
+        self.expect("{")
+        while not self.accept("}"):
+            if self.kind == "end":
+                raise self.source.error_at(offset, "this '{' is never closed")
+            statements.append(self._inner_statement())
+        return self.node("block", "", offset, *statements)
+
+    def _inner_statement(self) -> Node:
+        self._open_blocks += 1
+        statement = self.nested(self.statement, "blocks")
+        self._open_blocks -= 1
+        return statement
+
+    def _skip_duration(self) -> None:
+        if self.accept("["):
+            self._skip_to("]")
+            self.expect("]")
+
+    def _skip_to(self, closer: str) -> None:
+        """Passes over timing, which has no effect on what a circuit computes."""
+        depth = 0
+        while self.kind != "end" and (depth > 0 or self.text not in (closer, ";")):
+            depth += (self.text in ("[", "{")) - (self.text in ("]", "}"))
+            self.advance()
+
+
+_RULES: dict[str, Callable[[Parser], Node]] = {
+    word: rule
+    for words, rule in (
+        ("OPENQASM", Parser._version),
+        ("include", Parser._include),
+        (";", Parser._empty),
+        ("pragma # @", Parser._rest_of_line),
+        ("qreg creg", Parser._old_register),
+        ("qubit", Parser._qubits),
+        (" ".join(TYPES) + " const input output duration stretch", Parser._declaration),
+        ("let", Parser._alias),
+        ("gate opaque", Parser._gate),
+        ("def", Parser._subroutine),
+        ("measure", Parser._measure),
+        ("reset barrier delay nop", Parser._on_qubits),
+        ("if", Parser._if),
+        ("for", Parser._for),
+        ("switch", Parser._switch),
+        ("break continue return", Parser._jump),
+        ("box", Parser._box),
+        ("{", Parser._braces),
+    )
+    for word in words.split()
+}

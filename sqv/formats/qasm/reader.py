@@ -1,0 +1,73 @@
+"""Reads an OpenQASM 2 or 3 file, with the files that it includes."""
+
+from __future__ import annotations
+
+import os
+
+from sqv.errors import InputError
+from sqv.formats.library import library_family, specification_family
+from sqv.formats.limits import Budget
+from sqv.formats.marks import marks_in_comments
+from sqv.formats.qasm.evaluate import Evaluator, Scope
+from sqv.formats.qasm.interpreter import Interpreter
+from sqv.formats.qasm.parser import Parser
+from sqv.formats.qasm.scanner import Scanner
+from sqv.formats.qasm.syntax import Node
+from sqv.formats.source import Source, quoted, read_text
+from sqv.ir.circuit import Circuit
+
+_BUILT_IN_INCLUDES = "qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc"
+
+
+def read(source: Source, format: str, budget: Budget) -> Circuit:
+    marks = marks_in_comments(source)
+    reader = _Reader(source, format, budget)
+    reader.real_names, reader.scratch_register = marks.get("names", {}), marks.get("scratch", None)
+    Scanner(reader.parser, reader).run()
+    if reader.has_physical_qubits:  # nothing declares them, so a layout may name ones that no gate touches
+        reader.physical_wire(marks.highest_wire())
+    return reader.builder.finish(source, **marks.fields(reader.builder.width))
+
+
+class _Reader(Interpreter):
+    def __init__(self, source: Source, format: str, budget: Budget) -> None:
+        version = _version(source, format, budget)
+        if version == 2:
+            super().__init__(source, Evaluator(budget), library_family)
+        elif format == "qasm3-spec":
+            super().__init__(source, Evaluator(budget, "whole", "whole"), specification_family)
+        else:
+            super().__init__(source, Evaluator(budget, "whole", "ambiguous"), library_family)
+        self.parser = Parser(source, budget, version)
+        self._open_files = [source.name or ""]
+
+    def run_include(self, node: Node, scope: Scope) -> None:
+        if node.text in _BUILT_IN_INCLUDES:
+            return
+        path = os.path.join(os.path.dirname(node.source.name or ""), node.text)
+        if not os.path.isfile(path):
+            if os.path.basename(node.text) in _BUILT_IN_INCLUDES:
+                return
+            raise InputError(f"cannot include {quoted(node.text)}: there is no such file beside this one")
+        if any(os.path.isfile(other) and os.path.samefile(path, other) for other in self._open_files):
+            raise InputError(f"include cycle: {quoted(node.text)} includes itself, directly or through other files")
+        self.budget.require_nesting(len(self._open_files), "includes")
+        self.budget.spend_include()
+        try:
+            included = Source(read_text(path, self.budget), path)
+        except InputError as error:
+            raise InputError(f"cannot include {quoted(node.text)}: {error.cause}") from None
+        self._open_files.append(path)
+        Scanner(self.parser.on(included), self).run()
+        self._open_files.pop()
+
+
+def _version(source: Source, format: str, budget: Budget) -> int:
+    """The version line decides; without one, the format asked for, or else the way that qubits are declared."""
+    parser = Parser(source, budget, 3)
+    parser.move_to(0)
+    if parser.accept("OPENQASM"):
+        return 2 if parser.text.startswith("2") else 3
+    if format != "qasm":
+        return 2 if format == "qasm2" else 3
+    return 2 if "qreg" in source.text and "stdgates.inc" not in source.text else 3

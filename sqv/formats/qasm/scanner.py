@@ -1,0 +1,239 @@
+"""The fast way through a file: cut it at semicolons, and look each piece up by its text.
+
+A piece that is new is cut into a head and operands, which are looked up in turn. Whatever is not plainly one gate on
+single qubits goes to the parser, which also reports every error. So this module may give up, but must never guess.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import accumulate, islice, repeat
+
+from sqv.errors import InputError
+from sqv.formats.builder import MOST_CACHED, expanded_size
+from sqv.formats.library import Family
+from sqv.formats.qasm.interpreter import Interpreter
+from sqv.formats.qasm.parser import Parser
+from sqv.formats.qasm.syntax import Node
+from sqv.formats.qasm.values import Wires, times_pi
+from sqv.formats.source import Source
+from sqv.ir.angle import Angle
+from sqv.ir.gate import Gate, Operation
+
+_WINDOW = 1 << 16
+_NO_PI = Angle().pi
+_new_tuple = tuple.__new__
+
+
+class Scanner:
+    separator: str | None = ","
+
+    def __init__(self, parser: Parser, interpreter: Interpreter) -> None:
+        self.parser, self.interpreter, self.builder = parser, interpreter, interpreter.builder
+        self._operations: dict[str, Operation] = {}
+        self._gates: dict[str, Gate] = {}
+        self._families: dict[str, Family] = {}
+        self._angles: dict[str, Angle] = {}
+        self._operands: dict[str, tuple[int, ...]] = {}
+        self._wires: dict[str, int] = {}
+        self._revision = interpreter.revision
+        self._has_composites = False
+
+    def run(self) -> None:
+        text, offset = self.parser.source.text, 0
+        while offset < len(text):
+            self.builder.budget.deadline.check()
+            for cache in self._operations, self._gates, self._angles, self._operands:
+                if len(cache) > MOST_CACHED:
+                    cache.clear()
+            pieces = text[offset : offset + _WINDOW].split(";")[:-1]
+            offset = self._run_pieces(pieces, offset) if pieces else self._parse(offset, None)
+
+    def wire(self, operand: str) -> int | None:
+        name, _, index = operand.partition("[")
+        if name[:1] == "$" and not index:
+            number = plain_number(name[1:])
+            return None if number is None or "[" in operand else self.interpreter.physical_wire(number)
+        register = self.interpreter.globals.names.get(name)
+        if not isinstance(register, Wires) or not register.quantum:
+            return None
+        if register.single:
+            return register.indices[0] if name == operand else None
+        number = plain_number(index[:-1]) if index[-1:] == "]" else None
+        return register.indices[number] if number is not None and number < len(register.indices) else None
+
+    def _run_pieces(self, pieces: list[str], offset: int) -> int:
+        """Returns the offset reached, which lies past the pieces if the parser had to go on."""
+        source, operations, remaining, done = self.parser.source, self.builder.operations, iter(pieces), 0
+        while done < len(pieces):
+            start = len(operations)
+            stuck = self._look_up(remaining)
+            if count := len(operations) - start:
+                offset = self._account_for(pieces[done : done + count], offset)
+            if stuck is None:
+                break
+            end = self._parse(offset, stuck)
+            if end == len(source.text):
+                return end
+            passed = source.text.count(";", offset, end)
+            next(islice(remaining, passed - 1, passed - 1), None)
+            offset, done = end, done + count + passed
+        return offset
+
+    def _look_up(self, pieces: Iterator[str]) -> str | None:
+        """Appends one operation for each piece, and returns the first piece that needs the parser."""
+        known, gates, operands = self._operations, self._gates, self._operands
+        find, append = known.get, self.builder.operations.append
+        for piece in pieces:
+            operation = find(piece)
+            if operation is None:
+                text = piece.lstrip()
+                cut = text.rfind(")") + 1 or text.find(" ")
+                head, rest = text[:cut], text[cut:]
+                wires = operands.get(rest) or self._new_operands(rest)
+                gate = gates.get(head) or (self._new_gate(head) if wires else None)
+                if gate is not None and wires and gate.width == len(wires):
+                    operation = _new_tuple(Operation, (gate, wires, None, None))
+                elif (operation := self._unusual(text)) is None:
+                    return piece
+                known[piece] = operation
+            append(operation)
+        return None
+
+    def _unusual(self, text: str) -> Operation | None:
+        """A gate after comment lines, with modifiers, or with a tab before its operands."""
+        while text.startswith("//"):
+            text = text.partition("\n")[2].lstrip()
+        start = text.rfind("@") + 1
+        words = text[start:].split(None, 1)
+        if len(words) < 2:
+            return None
+        cut = text.rfind(")", start) + 1 or len(text) - len(words[1]) - 1
+        head, rest = text[:cut], text[cut:]
+        wires = self._operands.get(rest) or self._new_operands(rest)
+        gate = self._gates.get(head) or (self._new_gate(head) if wires else None)
+        return Operation(gate, wires) if gate is not None and wires and gate.width == len(wires) else None
+
+    def _account_for(self, pieces: list[str], offset: int) -> int:
+        """Gives lines to the operations that were just looked up, and counts them. Returns the offset after them."""
+        builder, source = self.builder, self.parser.source
+        if source is self.interpreter.source:
+            lines = accumulate(map(str.count, pieces, repeat("\n")), initial=source.line_at(offset))
+            builder.lines.fromlist(list(lines)[1:])
+        else:
+            builder.lines.extend(repeat(builder.line, len(pieces)))
+        end = offset + sum(map(len, pieces)) + len(pieces)
+        try:
+            builder.spend(expanded_size(builder.operations[-len(pieces) :]) if self._has_composites else len(pieces))
+        except InputError as error:
+            raise InputError(error.cause, source.name, source.line_at(end)) from None
+        return end
+
+    def _parse(self, offset: int, piece: str | None) -> int:
+        """Parses and runs statements until one ends in a semicolon. Returns the offset after it."""
+        parser, interpreter, builder = self.parser, self.interpreter, self.builder
+        parser.move_to(offset)
+        count, bit_count, postponed, first = len(builder.operations), builder.bit_count, len(builder.postponed), True
+        while parser.kind != "end":
+            statement = parser.statement()
+            interpreter.run(statement, interpreter.globals)
+            if self._revision != interpreter.revision:
+                self._revision, first = interpreter.revision, False
+                for cache in self._operations, self._gates, self._families, self._angles:
+                    cache.clear()
+            if parser.source.text[parser.consumed - 1] == ";":
+                alone = first and piece is not None and parser.consumed == offset + len(piece) + 1
+                unchanged = (bit_count, postponed) == (builder.bit_count, len(builder.postponed))
+                if piece and alone and unchanged and len(builder.operations) == count + 1:
+                    self._remember(piece, statement)
+                return parser.consumed
+            first = False
+        return len(parser.source.text)
+
+    def _remember(self, piece: str, statement: Node) -> None:
+        # A piece in version 3 does not show whether an `else` follows it.
+        repeatable = statement.kind in ("call", "measure", "assign", "reset") or (
+            self.parser.version == 2 and statement.kind == "if"
+        )
+        repeatable |= statement.kind == "barrier" and bool(statement.children)
+        on_one_line = self.parser.source.text.find("\n", statement.offset, self.parser.consumed) < 0
+        if repeatable and on_one_line and not self.interpreter.gates.subroutines:
+            self._operations[piece] = operation = self.builder.operations[-1]
+            self._has_composites |= bool(operation.gate.body)
+
+    def _new_operands(self, text: str) -> tuple[int, ...] | None:
+        parts = text.split(self.separator)
+        try:
+            wires = tuple([self._wires[part] for part in parts])
+        except KeyError:
+            try:
+                found = [None if "\n" in part else self.wire(part.strip()) for part in parts]
+            except InputError:
+                return None
+            wires = tuple(wire for wire in found if wire is not None)
+            if len(wires) != len(parts):
+                return None
+            self._wires.update(zip(parts, wires))
+        if "\n" in text or len(set(wires)) != len(wires):
+            return None
+        self._operands[text] = wires
+        return wires
+
+    def _new_gate(self, head: str) -> Gate | None:
+        name, _, inside = head.partition("(")
+        family = self._families.get(name)
+        try:
+            angles = self._plain_angles(inside[:-1]) if family is not None and inside[-1:] == ")" else None
+            if family is not None and angles is not None and len(angles) == family.parameter_count:
+                gate = family.build(angles)
+            elif (parsed := self._parsed_gate(head, name, inside[:-1])) is not None:
+                gate = parsed
+            else:
+                return None
+        except (InputError, ArithmeticError):
+            return None
+        self._gates[head] = gate
+        return gate
+
+    def _plain_angles(self, inside: str) -> tuple[Angle, ...] | None:
+        """Angles that are known by their text, or are a number, or a number times π."""
+        if "\n" in inside:
+            return None
+        angles = []
+        for text in inside.split(","):
+            try:
+                if "p" not in text and text.isascii():
+                    angle = Angle(_NO_PI, float(text))
+                elif (known := self._angles.get(text)) is not None:
+                    angle = known
+                elif text[-3:] == "*pi":
+                    angle = self._angles[text] = times_pi(float(text[:-3]))
+                elif text[:3] == "pi*":
+                    angle = self._angles[text] = times_pi(float(text[3:]))
+                else:
+                    return None
+            except ValueError:
+                return None
+            angles.append(angle)
+        return tuple(angles)
+
+    def _parsed_gate(self, head: str, name: str, inside: str) -> Gate | None:
+        if "\n" in head or any(start in head for start in self.parser.comment_starts):
+            return None
+        parser, gates = self.parser.on(Source(head)), self.interpreter.gates
+        if parser.at_keyword():
+            return None
+        node = parser.gate_head()
+        if parser.kind != "end" or node.text in gates.subroutines:
+            return None
+        gate = gates.gate(node, self.interpreter.globals)
+        self._has_composites |= bool(gate.body)
+        if node.text == name and isinstance(family := gates.find(name), Family):
+            self._families[name] = family
+            if inside.count(",") + 1 == len(gate.angles):
+                self._angles.update(zip(inside.split(","), gate.angles))
+        return gate
+
+
+def plain_number(text: str) -> int | None:
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None

@@ -1,0 +1,194 @@
+"""Reads the text form of SQIRE, by turning its statements into those that the OpenQASM interpreter runs."""
+
+from __future__ import annotations
+
+import json
+
+from sqv.errors import InputError
+from sqv.formats.library import Family, table_family
+from sqv.formats.limits import Budget
+from sqv.formats.marks import LAYOUTS, WIRE_SETS, Marks
+from sqv.formats.qasm.evaluate import Evaluator, Scope
+from sqv.formats.qasm.interpreter import Interpreter
+from sqv.formats.qasm.parser import Parser
+from sqv.formats.qasm.scanner import Scanner, plain_number
+from sqv.formats.qasm.syntax import Node, token_pattern
+from sqv.formats.source import Source, whole_number
+from sqv.ir.circuit import Circuit
+
+# From the word in a file to the table gate and its number of controls. Stored files rely on this list: only add to it.
+GATE_WORDS = {
+    **{
+        name.upper(): (name, 0)
+        for name in ["h", "x", "y", "z", "s", "sdg", "t", "tdg", "sx", "sxdg", "id", "swap", "iswap", "ecr"]
+    },
+    **{
+        name.upper(): (name, 0)
+        for name in ["rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx", "u", "u1", "u2", "u3", "gphase"]
+    },
+    **{"skip": ("skip", 0), "R": ("p", 0), "CNOT": ("x", 1), "CZ": ("z", 1), "CCX": ("x", 2)},
+}
+MARK_WORDS = (*LAYOUTS.values(), *WIRE_SETS, "wire_names")
+KEYWORDS = ("qubits", "bits", "scratch", "parameter", *MARK_WORDS, "meas", "reset", "barrier", "if")
+
+
+def read(source: Source, format: str, budget: Budget) -> Circuit:
+    parser = _Parser(source, budget, 2)
+    parser.move_to(0)
+    if parser.text != "qubits":
+        raise parser.unexpected("the size of the register first, as in `qubits 3`")
+    reader = _Reader(source, budget)
+    _Scanner(parser, reader).run()
+    return reader.builder.finish(source, **reader.marks.fields(reader.builder.width))
+
+
+def _family(word: str) -> Family | None:
+    return table_family(*GATE_WORDS[word]) if word in GATE_WORDS else None
+
+
+class _Parser(Parser):
+    tokens = token_pattern(r"//.*|#.*|\(\*(?s:.*?)\*\)")
+    comment_starts = "//", "#", "(*"
+
+    def at_keyword(self) -> bool:
+        return self.text in KEYWORDS
+
+    def statement(self) -> Node:
+        node = self._command()
+        if not (self.accept(";") or self.kind == "end" or self.text == ")" or self.starts_line()):
+            raise self.unexpected("';' or a new line")
+        return node
+
+    def _command(self) -> Node:
+        offset, word = self.offset, self.text
+        line = self.source.line_at(offset)
+        if word in ("qubits", "bits", "scratch", "parameter", *MARK_WORDS):
+            if self._open_blocks:
+                raise self.source.error_at(offset, f"`{word}` is allowed only at the top level")
+            node = self._declaration()
+        elif word == "(":
+            node = self._group()
+        elif word == ";":
+            node = self._made("empty")
+        elif self.accept("if"):
+            condition = self.parenthesised()
+            self._open_blocks += 1
+            node = self._made("if", "", condition, self.nested(self._command, "blocks"), self._made("block"))
+            self._open_blocks -= 1
+        elif self.accept("meas"):
+            wire = self._wire()
+            node = self._made("measure", "", wire, self.operand() if self.accept("->") else self.nothing())
+        elif self.accept("reset"):
+            node = self._made("reset", "", self._wire())
+        elif self.accept("barrier"):
+            node = self._made("barrier", "", *self._wires().children)
+        else:
+            node = self._gate_or_store()
+        return node._replace(offset=offset, line=line)
+
+    def _gate_or_store(self) -> Node:
+        if self.text == "skip":  # apart, because a group on the next line is not its angle
+            head = self.node("head", "skip", self.offset, self._made("list"), self._made("list"))
+            self.advance()
+        else:
+            head = self.gate_head()
+        if self.text != "[" or any(part.children for part in head.children):
+            return self._made("call", head.text, head, self._wires())
+        target = self.indexed(self.node("name", head.text, head.offset))
+        self.expect("=")
+        return self._made("assign", "", target, self.expression())
+
+    def atom(self) -> Node:
+        if self.text in ("true", "false"):  # apart, because a group on the next line is not an argument
+            return self.name()
+        return super().atom()
+
+    def _group(self) -> Node:
+        offset, statements = self.offset, []
+        self.advance()
+        while not self.accept(")"):
+            if self.kind == "end" or self.text == "*":
+                raise self.source.error_at(offset, f"this {'comment' if self.text == '*' else 'group'} is never closed")
+            statements.append(self._inner_statement())
+        return self._made("block", "", *statements)
+
+    def _declaration(self) -> Node:
+        """The children are the numbers, then the strings."""
+        word = self.advance()
+        name = self.take("name", "a name") if word in ("bits", "scratch", "parameter") else word
+        if name != word and (name in KEYWORDS or name in GATE_WORDS):
+            raise self.source.error_at(self.consumed - len(name), f"{name!r} is a keyword, and cannot be a name")
+        parts = [self._wire()] if word in ("qubits", "bits", "scratch") else []
+        if word in MARK_WORDS and word != "wire_names":
+            parts += self._wires().children
+        while self.kind == "string" and (word == "wire_names" or word in ("bits", "parameter")):
+            parts.append(self.atom())
+            if word != "wire_names":
+                break
+        return self._made("mark" if word in MARK_WORDS else "sqire_" + word, name, *parts)
+
+    def _wire(self) -> Node:
+        offset = self.offset
+        return self.node("physical", self.take("number", "a number"), offset)
+
+    def _wires(self) -> Node:
+        wires = []
+        while self.kind == "number":
+            wires.append(self._wire())
+        return self._made("list", "", *wires)
+
+
+class _Reader(Interpreter):
+    def __init__(self, source: Source, budget: Budget) -> None:
+        super().__init__(source, Evaluator(budget), _family)
+        self.marks = Marks(source)
+
+    def physical_wire(self, number: int) -> int:
+        if number >= self.builder.width:
+            raise InputError(f"wire out of range: wire {number} of a register of {self.builder.width}")
+        return number
+
+    def run_call(self, node: Node, scope: Scope) -> None:
+        head, operands = node.children
+        if operands.children and not self.gates.gate(head, scope).width:
+            raise InputError(f"wrong arity: {node.text} acts on 0 qubit(s), not {len(operands.children)}")
+        super().run_call(node, scope)
+
+    def run_sqire_qubits(self, node: Node, scope: Scope) -> None:
+        if self.has_declared_qubits:
+            raise InputError("`qubits` is given twice")
+        self.has_declared_qubits = True
+        self.builder.new_wires(whole_number(node.children[0].text))
+
+    def run_sqire_bits(self, node: Node, scope: Scope) -> None:
+        size, *real_name = node.children
+        self.real_names.update((node.text, _string(part)) for part in real_name)
+        type_ = Node("type", "bit", (size._replace(kind="number"),), node.source, node.offset)
+        self.run_declare(node._replace(children=(type_, type_._replace(kind="none"))), scope)
+
+    def run_sqire_scratch(self, node: Node, scope: Scope) -> None:
+        self.scratch_register = node.text
+        self.run_sqire_bits(node, scope)
+
+    def run_sqire_parameter(self, node: Node, scope: Scope) -> None:
+        self.real_names.update((node.text, _string(part)) for part in node.children)
+        self.run_input(node, scope)
+
+    def run_mark(self, node: Node, scope: Scope) -> None:
+        values = [_string(part) if part.kind == "string" else whole_number(part.text) for part in node.children]
+        self.marks.add(node.text, values, node.offset)
+
+
+class _Scanner(Scanner):
+    separator = None
+
+    def wire(self, operand: str) -> int | None:
+        number = plain_number(operand)
+        return None if number is None else self.interpreter.physical_wire(number)
+
+
+def _string(node: Node) -> str:
+    try:
+        return str(json.loads(node.text))
+    except ValueError:
+        raise node.error("a name in quotes must be a JSON string") from None
