@@ -1,0 +1,158 @@
+"""The exact value of a sum that has neither inputs nor wires."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import lru_cache
+
+from sqv.pathsum.angles import EIGHTH, HALF, PI_BITS, QUARTER, SCALED_PI, TURN, WRAP, is_symbolic, negated
+from sqv.pathsum.forms import TooHard, atoms_of
+from sqv.pathsum.rules import split
+from sqv.pathsum.simplify import simplify
+from sqv.pathsum.sum import PathSum
+
+_MOST_PRODUCT_TERMS = 16_384
+_MOST_DEPTH = 200
+
+
+class Amplitude:
+    """Σ coefficient·e^{i·angle}, with rational coefficients and angles below π.
+
+    These powers of a 2^k-th root of unity are linearly independent, so equal numbers have equal `terms`.
+    """
+
+    __slots__ = ("terms",)
+
+    def __init__(self, terms: dict[int, Fraction]) -> None:
+        self.terms = terms
+
+    @staticmethod
+    def of(power: int, angle: int = 0) -> Amplitude:
+        """√2^power·e^{i·angle}, where √2 = e^{iπ/4} + e^{−iπ/4}."""
+        angles = [angle + EIGHTH & WRAP, angle + TURN - EIGHTH & WRAP] if power & 1 else [angle]
+        return _collected([(angle, Fraction(2) ** (power >> 1)) for angle in angles])
+
+    @staticmethod
+    def of_parts(real: Fraction, imaginary: Fraction) -> Amplitude:
+        return _collected([(0, real), (QUARTER, imaginary)])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Amplitude) and self.terms == other.terms
+
+    def __add__(self, other: Amplitude) -> Amplitude:
+        return _collected([*self.terms.items(), *other.terms.items()])
+
+    def __sub__(self, other: Amplitude) -> Amplitude:
+        return self + Amplitude({angle: -size for angle, size in other.terms.items()})
+
+    def __mul__(self, other: Amplitude) -> Amplitude:
+        if len(self.terms) * len(other.terms) > _MOST_PRODUCT_TERMS:
+            raise TooHard("an amplitude has too many terms")
+        return _collected([(a + b & WRAP, c * d) for a, c in self.terms.items() for b, d in other.terms.items()])
+
+    def conjugate(self) -> Amplitude:
+        return _collected([(negated(angle), size) for angle, size in self.terms.items()])
+
+    def approximate(self) -> tuple[Fraction, Fraction, Fraction]:
+        """The real part, the imaginary part, and a bound on their joint error, which is far below a float's."""
+        real = imaginary = error = Fraction(0)
+        for angle, size in self.terms.items():
+            cosine, sine = _phasor(angle)
+            real, imaginary = real + size * cosine, imaginary + size * sine
+            if angle % QUARTER:
+                error += abs(size) / 2 ** (PI_BITS - 16)
+        return real, imaginary, error
+
+
+def _collected(terms: list[tuple[int, Fraction]]) -> Amplitude:
+    sums: dict[int, Fraction] = {}
+    for angle, size in terms:
+        if angle & HALF:
+            angle, size = angle ^ HALF, -size
+        sums[angle] = sums[angle] + size if angle in sums else size
+    return Amplitude({angle: size for angle, size in sums.items() if size})
+
+
+@lru_cache(maxsize=1024)
+def _phasor(angle: int) -> tuple[Fraction, Fraction]:
+    if is_symbolic(angle):
+        raise TooHard("an amplitude depends on parameters")
+    if angle == QUARTER:
+        return Fraction(0), Fraction(1)
+    scaled_angle, one = angle * SCALED_PI // HALF, 1 << PI_BITS
+    sums, term, order = [0, 0, 0, 0], one, 0
+    while term:
+        sums[order % 4] += term
+        order += 1
+        term = (term * scaled_angle >> PI_BITS) // order
+    return Fraction(sums[0] - sums[2], one), Fraction(sums[1] - sums[3], one)
+
+
+class Evaluator:
+    """Sums out what the rules leave: independent parts multiply, and a connected part is split on one variable.
+
+    `effort` is spent by each split, in proportion to the size of what is split. Raises `TooHard` when none is left.
+    """
+
+    def __init__(self, effort: int) -> None:
+        self._effort = effort
+
+    def value(self, closed: PathSum, depth: int = 0) -> Amplitude:
+        """Uses up `closed`."""
+        # From here on a term no longer stands for a gate of one circuit, so no angle may move.
+        closed.allowance, closed.clifford_only, closed.observer = 0.0, False, None
+        closed.pending = closed.variable_mask
+        simplify(closed)
+        if closed.vanishes:
+            return Amplitude({})
+        total = Amplitude.of(closed.power, closed.constant)
+        for part in _independent_parts(closed):
+            self._effort -= 4 + len(part.variables) + len(part.terms)
+            if self._effort < 0 or depth > _MOST_DEPTH:
+                raise TooHard(f"{len(closed.variables)} path variables resist the rules, and are too many to sum out")
+            low, high = split(part, _busiest_variable(part))
+            total *= self.value(low, depth + 1) + self.value(high, depth + 1)
+            if not total.terms:
+                break
+        return total
+
+
+def _independent_parts(closed: PathSum) -> list[PathSum]:
+    graph = closed.graph
+    clifford = closed.clifford_parts(-1)
+    groups: list[int] = []
+    for atoms in [*closed.terms, *(neighbours | 1 << atom for atom, _, neighbours in clifford)]:
+        closed.deadline.check()
+        joined = graph.variables_of(atoms)
+        apart = [group for group in groups if not group & joined]
+        for group in groups:
+            if group & joined:
+                joined |= group
+        groups = [*apart, joined]
+    parts = []
+    for group in sorted(groups, key=int.bit_count):
+        closed.deadline.check()
+        part = closed.copy()
+        part.power = part.constant = 0
+        part.variables = {variable: closed.variables[variable] for variable in atoms_of(group)}
+        part.terms = {form: angle for form, angle in closed.terms.items() if graph.variables_of(form) & group}
+        part.maybe_clifford_atoms = sum(
+            1 << atom for atom in atoms_of(closed.maybe_clifford_atoms) if graph.variables_of(1 << atom) & group
+        )
+        part.edges = {atom: row for atom, row in closed.edges.items() if part.maybe_clifford_atoms >> atom & 1}
+        part.quarters = {atom: n for atom, n in closed.quarters.items() if part.maybe_clifford_atoms >> atom & 1}
+        parts.append(part)
+    return parts
+
+
+def _busiest_variable(part: PathSum) -> int:
+    graph = part.graph
+    scores = dict.fromkeys(part.variables, 0.0)
+    forms = list(part.terms)
+    for node in atoms_of(graph.cone(part.live_atoms()) & graph.nodes):
+        forms += graph.operands[node]
+    for form in forms:
+        variables = atoms_of(form & ~graph.nodes)
+        for variable in variables:
+            scores[variable] += 1 / len(variables)
+    return max(scores, key=lambda variable: (scores[variable], part.edges.get(variable, 0).bit_count()))

@@ -1,0 +1,93 @@
+"""Angles as single integers, so that adding them is fast and loses nothing.
+
+The low bits count 2^-72 of a turn. Above one guard bit, each symbol has a slot that holds its signed coefficient.
+Clearing the guard bit after an addition reduces the numeric part modulo 2π.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+from sqv.ir.angle import Angle, Monomial
+from sqv.pathsum.forms import TooHard
+
+TURN = 1 << 72
+HALF, QUARTER, EIGHTH = TURN >> 1, TURN >> 2, TURN >> 3
+WRAP = ~TURN
+# Multiples of π/2^12 are "dyadic". The rules compute with these alone, and only move and merge other angles.
+_DYADIC_STEP = HALF >> 12
+NOT_DYADIC = ~(TURN - _DYADIC_STEP)
+NOT_CLIFFORD = ~(TURN - QUARTER)
+
+PI_BITS = 256
+SCALED_PI = 0x3243F6A8885A308D313198A2E03707344A4093822299F31D0082EFA98EC4E6C89  # π·2^256
+_RADIANS_PER_UNIT = math.tau / TURN * (1 + 1e-15)
+# Coded angles are multiples of this, since a doubly controlled phase is spread over parities in quarters.
+_GRAIN = 4
+# No sum of coefficients comes near this many bits, so slots never run into each other.
+_SLOT_HEADROOM = 128
+_MOST_SYMBOLS = 2048
+
+
+def negated(angle: int) -> int:
+    return TURN - angle & WRAP
+
+
+def is_symbolic(angle: int) -> bool:
+    return not 0 <= angle < TURN
+
+
+def signed(angle: int) -> int:
+    """The numeric part, in (−π, π]."""
+    angle &= TURN - 1
+    return angle - TURN if angle > HALF else angle
+
+
+def radians(units: int) -> float:
+    """The size of so many units, rounded up."""
+    return abs(units) * _RADIANS_PER_UNIT
+
+
+def divided(angle: int, halvings: int) -> int:
+    symbols = angle - (angle & TURN - 1)
+    return (symbols >> halvings) + (signed(angle) >> halvings) % TURN
+
+
+def off_dyadic(angle: int) -> int:
+    """The angle minus the nearest dyadic one."""
+    return (angle + _DYADIC_STEP // 2) % _DYADIC_STEP - _DYADIC_STEP // 2
+
+
+class AngleCoder:
+    """Codes the given angles. A float within `snap` radians of a dyadic angle becomes that angle."""
+
+    def __init__(self, angles: Iterable[Angle], snap: float) -> None:
+        self._snap = snap
+        coefficients: dict[Monomial, set[Fraction]] = {}
+        for angle in angles:
+            for monomial, coefficient in angle.terms:
+                coefficients.setdefault(monomial, set()).add(coefficient)
+        if len(coefficients) > _MOST_SYMBOLS:
+            raise TooHard(f"the angles hold more than {_MOST_SYMBOLS} symbols")
+        self._weights: dict[Monomial, int] = {}
+        place = TURN.bit_length()
+        for monomial, values in coefficients.items():
+            scale = _GRAIN * math.lcm(*(value.denominator for value in values))
+            self._weights[monomial] = scale << place
+            place += int(scale * max(map(abs, values))).bit_length() + _SLOT_HEADROOM
+
+    def code(self, angle: Angle) -> tuple[int, float]:
+        """The integer, and how far it is from the angle, in radians."""
+        units, inexact = divmod(angle.pi.numerator * (HALF // _GRAIN), angle.pi.denominator)
+        if angle.radians:
+            numerator, denominator = angle.radians.as_integer_ratio()
+            size = (abs(numerator) * (HALF // _GRAIN) << PI_BITS) // (denominator * SCALED_PI)
+            units += size if numerator > 0 else -size
+        units *= _GRAIN
+        error = radians(3 * _GRAIN) if inexact or angle.radians else 0.0
+        if angle.radians and radians(off := off_dyadic(units)) <= self._snap:
+            units, error = units - off, error + radians(off)
+        symbols = sum(int(coefficient * self._weights[monomial]) for monomial, coefficient in angle.terms)
+        return symbols + units % TURN, error

@@ -1,0 +1,168 @@
+"""Gates as steps on a path sum."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from sqv.clock import Deadline
+from sqv.ir.angle import Angle
+from sqv.ir.gate import Gate, Operation
+from sqv.ir.lower import elementary
+from sqv.pathsum.angles import HALF, WRAP, AngleCoder, divided, negated
+from sqv.pathsum.forms import Form, TooHard
+from sqv.pathsum.simplify import remove_pending, simplify
+from sqv.pathsum.sum import PathSum
+
+_GATES_BETWEEN_CHECKS = 64
+_MOST_SPREAD_FACTORS = 3
+
+
+class Step(NamedTuple):
+    """An elementary gate. A phase applies `angle` when each of `wires` has its value in `controls`."""
+
+    name: str
+    wires: tuple[int, ...]
+    controls: tuple[bool, ...] = ()
+    angle: int = 0
+
+
+class _Recipe(NamedTuple):
+    forward: list[Step]
+    backward: list[Step]
+    error: float
+    gate: Gate  # kept alive, since its id is the key
+
+
+class Encoder:
+    """Applies unitary operations to sums. It knows the symbols of `gates`, and snaps floats by up to `snap`."""
+
+    def __init__(self, gates: Iterable[Gate], snap: float, deadline: Deadline) -> None:
+        angles: list[Angle] = []
+        for gate in gates:
+            deadline.check()
+            if gate.is_symbolic:
+                # A condition adds a control, which turns a global phase into a relative one and no angle into another.
+                angles += [angle for part in elementary(gate) for angle in part.gate.angles]
+        self._coder, self._deadline = AngleCoder(angles, snap), deadline
+        self._recipes: dict[int, _Recipe] = {}
+
+    def apply(
+        self, path_sum: PathSum, operations: Sequence[Operation], most_variables: int, inverse: bool = False
+    ) -> None:
+        """Applies the operations, or their inverse. Raises `TooHard` when too many path variables resist the rules."""
+        forms, varying_wires, recipes = path_sum.wires, path_sum.maybe_varying_wires, self._recipes
+        operations = operations[::-1] if inverse else operations
+        crowd = _next_crowd(path_sum)
+        for start in range(0, len(operations), _GATES_BETWEEN_CHECKS):
+            path_sum.deadline.check()
+            for gate, wires, _, _ in operations[start : start + _GATES_BETWEEN_CHECKS]:
+                recipe = recipes.get(id(gate)) or self._recipe(gate)
+                if recipe[0] is _CNOT:
+                    control, target = wires
+                    forms[target] ^= forms[control]
+                    if control in varying_wires:
+                        varying_wires.add(target)
+                    continue
+                path_sum.charged += recipe[2]
+                for step in recipe[inverse]:
+                    _apply_step(path_sum, step, wires)
+                    if len(path_sum.variables) > crowd:
+                        simplify(path_sum)
+                        crowd = _next_crowd(path_sum)
+                        if len(path_sum.variables) > most_variables:
+                            raise TooHard(f"more than {most_variables} path variables resist the rules")
+        simplify(path_sum)
+
+    def _recipe(self, gate: Gate) -> _Recipe:
+        steps: list[Step] = []
+        error = 0.0
+        for part, wires, _, _ in elementary(gate):
+            self._deadline.check()
+            if not part.angles:
+                steps.append(Step(part.name, wires, part.controls))
+                continue
+            angle, rounding = self._coder.code(part.angles[0])
+            error += rounding
+            controls = (*part.controls, True) if wires else ()
+            if steps and steps[-1][:3] == ("p", wires, controls):
+                angle = angle + steps.pop().angle & WRAP
+            if angle:
+                steps.append(Step("p", wires, controls, angle))
+        backward = [Step(*step[:3], negated(step.angle)) for step in reversed(steps)]
+        is_cnot = steps == _CNOT and gate.width == 2 and not error
+        recipe = self._recipes[id(gate)] = _Recipe(_CNOT if is_cnot else steps, backward, error, gate)
+        return recipe
+
+
+_CNOT = [Step("x", (0, 1), (True,))]
+
+
+def _next_crowd(path_sum: PathSum) -> int:
+    """The count of variables at which to look for a better basis: rarely enough that the looking stays cheap."""
+    return len(path_sum.variables) * 9 // 8 + 4
+
+
+def _apply_step(path_sum: PathSum, step: Step, place: tuple[int, ...]) -> None:
+    name, wires, controls, angle = step
+    forms = path_sum.wires
+    if name == "h":
+        hadamard(path_sum, place[wires[0]])
+    elif name == "swap":
+        a, b = place[wires[0]], place[wires[1]]
+        forms[a], forms[b] = forms[b], forms[a]
+        path_sum.maybe_varying_wires.update(w for w in (a, b) if forms[w] & path_sum.graph.varying)
+    elif name == "p" and len(wires) == 1:
+        path_sum.add_phase(forms[place[wires[0]]], angle)
+    else:
+        factors = [forms[place[wire]] if on else forms[place[wire]] ^ 1 for wire, on in zip(wires, controls)]
+        if name == "p":
+            controlled_phase(path_sum, factors, angle)
+        else:
+            controlled_not(path_sum, factors, place[wires[-1]])
+
+
+def hadamard(path_sum: PathSum, wire: int) -> None:
+    """H|f> = 1/√2 · Σ_y (−1)^{f·y} |y>"""
+    old, new = path_sum.wires[wire], path_sum.new_variable()
+    path_sum.wires[wire] = new
+    path_sum.maybe_varying_wires.add(wire)
+    path_sum.power -= 1
+    path_sum.add_sign(old, new)
+    path_sum.pending |= path_sum.graph.variables_of(old)
+    remove_pending(path_sum)
+
+
+def controlled_not(path_sum: PathSum, factors: list[Form], target: int) -> None:
+    """|t> ↦ |t ⊕ Π factors>. To leave only terms for the Clifford rules to merge, a Toffoli is H·CCZ·H."""
+    if path_sum.clifford_only and len(factors) == 2 and min(factors) > 1:
+        hadamard(path_sum, target)
+        controlled_phase(path_sum, [*factors, path_sum.wires[target]], HALF)
+        hadamard(path_sum, target)
+        return
+    flip = path_sum.graph.product_of(factors)
+    path_sum.wires[target] ^= flip
+    if flip & path_sum.graph.varying:
+        path_sum.maybe_varying_wires.add(target)
+
+
+def controlled_phase(path_sum: PathSum, factors: list[Form], angle: int) -> None:
+    """θ·Π factors. Up to three are spread over parities, as compilers spread them: a·b = (a + b − a ⊕ b)/2."""
+    if 0 in factors:
+        return
+    graph = path_sum.graph
+    factors = [factor for factor in factors if factor != 1]
+    if len(factors) > _MOST_SPREAD_FACTORS:
+        factors.sort(key=lambda factor: bool(factor & graph.varying))
+        factors = [graph.product_of(factors[:-1]), factors[-1]]
+    if not factors:
+        path_sum.add_phase(1, angle)
+    elif angle == HALF and len(factors) == 2:
+        path_sum.add_sign(*factors)
+    else:
+        share = divided(angle, len(factors) - 1)
+        terms = [(0, negated(share))]
+        for factor in factors:
+            terms += [(form ^ factor, negated(part)) for form, part in terms]
+        for form, part in terms[1:]:
+            path_sum.add_phase(form, part)

@@ -1,0 +1,165 @@
+"""The rewrite rules. Each leaves the map that the sum denotes as it was, but for `snap_angles`, which charges.
+
+With P = P₀ + y·D for a path variable y that is on no wire, Σ_y e^{iP} = e^{iP₀}·(1 + e^{iD}).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from sqv.pathsum.angles import EIGHTH, HALF, NOT_CLIFFORD, NOT_DYADIC, QUARTER, TURN, is_symbolic, off_dyadic, radians
+from sqv.pathsum.forms import Form, Span, atoms_of, reduced_echelon, union
+from sqv.pathsum.polynomial import as_sign
+from sqv.pathsum.sum import PathSum
+
+
+def restrict(path_sum: PathSum, y: int, condition: Form) -> None:
+    """Σ_y (−1)^{y·Q} = 2·[Q = 0], for Q free of path variables. Q = 0 makes it the rule for an unused variable."""
+    path_sum.substitute({y: 0})
+    path_sum.power += 2
+    path_sum.require_zero(condition)
+
+
+def interfere(path_sum: PathSum, y: int, z: int, value: Form) -> None:
+    """Σ_{y,z} (−1)^{y·(z ⊕ Q)}·F(z) = 2·F(Q), for Q free of y and z."""
+    path_sum.substitute({y: 0})
+    path_sum.substitute({z: value})
+    path_sum.power += 2
+
+
+def omega(path_sum: PathSum, y: int, sign: Form) -> None:
+    """Σ_y i^y·(−1)^{y·Q} = √2·e^{iπ/4}·(−i)^Q"""
+    path_sum.substitute({y: 0})
+    path_sum.power += 1
+    path_sum.add_phase(1, EIGHTH)
+    path_sum.add_phase(sign, TURN - QUARTER)
+    path_sum.pending |= path_sum.graph.variables_of(sign)
+
+
+def shift(path_sum: PathSum, offsets: Mapping[int, Form]) -> None:
+    """Σ_y F(y) = Σ_y F(y ⊕ Q), for each Q free of all the variables that are shifted."""
+    if moved := {y: 1 << y ^ offset for y, offset in offsets.items() if offset}:
+        path_sum.substitute(moved)
+
+
+def split(path_sum: PathSum, y: int) -> tuple[PathSum, PathSum]:
+    """Σ_y F(y) = F(0) + F(1)"""
+    halves = path_sum.copy(), path_sum.copy()
+    for value, half in enumerate(halves):
+        half.substitute({y: value})
+        half.pending = half.variable_mask
+    return halves
+
+
+def snap_angles(path_sum: PathSum, forms: list[Form]) -> bool:
+    """|e^{i(θ+ε)} − e^{iθ}| ≤ |ε|: moves these terms to dyadic angles, if all are near enough and it is affordable.
+
+    No rule depends on a term that is not dyadic or divides it, so it still holds the whole of some gate's angle.
+    Moving the term is therefore moving that gate.
+    """
+    cost = 0.0
+    for form in forms:
+        angle = path_sum.terms[form]
+        if is_symbolic(angle) or (step := radians(off_dyadic(angle))) > path_sum.snap:
+            return False
+        cost += step
+    if path_sum.charged + cost > path_sum.allowance:
+        return False
+    path_sum.charged += cost
+    for form in forms:
+        path_sum.add_phase(form, -off_dyadic(path_sum.terms[form]) % TURN)
+    return True
+
+
+def derivative(path_sum: PathSum, y: int, forms: list[Form]) -> tuple[bool, Form] | None:
+    """(k, Q) such that D = k·π/2 + π·Q, if D has that shape. `forms` are those of the terms that depend on y."""
+    graph, own = path_sum.graph, 1 << y
+    reach = graph.reach[y]
+    parts = path_sum.clifford_parts(reach)
+    phases = [(form, path_sum.terms[form]) for form in forms]
+    phases += [(1 << atom, quarters * QUARTER) for atom, quarters, _ in parts if quarters]
+    roots = union(forms) | union([neighbours | 1 << atom for atom, _, neighbours in parts])
+    at_zero, at_one = graph.substitution(roots, {y: 0}, reach), graph.substitution(roots, {y: 1}, reach)
+    constant = sign = 0
+    changes: dict[Form, int] = {}
+    for form, angle in phases:
+        if form & reach == own:
+            ends = [(form ^ own ^ 1, 2 * angle), (1, -angle)]
+        else:
+            ends = [(at_one(form), angle), (at_zero(form), -angle)]
+        for end, change in ends:
+            if end & 1:
+                constant, end, change = constant + change, end ^ 1, -change
+            if end:
+                changes[end] = (changes.get(end, 0) + change) % TURN
+    if constant % TURN & NOT_CLIFFORD:
+        return None
+    span = Span()
+    parities = tuple([(span.coordinates(form), changes[form]) for form in sorted(changes) if changes[form]])
+    if parities:
+        if (found := as_sign(parities)) is None:
+            return None
+        if path_sum.observer:
+            path_sum.observer(parities, found)
+        for factors in found.products:
+            sign ^= graph.product_of(map(span.form, factors))
+    for atom, _, neighbours in parts:
+        low, high = at_zero(1 << atom), at_one(1 << atom)
+        if neighbours & reach:
+            sign ^= graph.product(low, at_zero(neighbours)) ^ graph.product(high, at_one(neighbours))
+        else:
+            sign ^= graph.product(low ^ high, neighbours)
+    return bool(constant & QUARTER), sign ^ bool(constant & HALF)
+
+
+def remove_variable(path_sum: PathSum, y: int) -> bool:
+    """Applies whichever rule removes y, if one does."""
+    graph, wires, terms = path_sum.graph, path_sum.wires, path_sum.terms
+    reach = graph.reach[y]
+    for wire in path_sum.maybe_varying_wires:
+        if wires[wire] & reach:
+            return False
+    forms = [form for form in terms if form & reach]
+    if inexact := [form for form in forms if terms[form] & NOT_DYADIC]:
+        if not snap_angles(path_sum, inexact):
+            return False
+        forms = [form for form in forms if form in terms]
+    if forms and path_sum.clifford_only:
+        return False
+    if (found := derivative(path_sum, y, forms)) is None:
+        return False
+    quarter_turn, sign = found
+    if quarter_turn:
+        omega(path_sum, y, sign)
+    elif not sign & graph.varying:
+        restrict(path_sum, y, sign)
+    elif linear := sign & graph.varying & ~graph.nodes & ~graph.variables_of(sign & graph.nodes):
+        z = max(atoms_of(linear), key=path_sum.variables.__getitem__)
+        interfere(path_sum, y, z, sign ^ 1 << z)
+    else:
+        return _solve_after_shift(path_sum, y, sign)
+    return True
+
+
+def _solve_after_shift(path_sum: PathSum, y: int, sign: Form) -> bool:
+    """Q may be linear along a direction that is no variable's own. A shift then makes it the direction of one."""
+    graph = path_sum.graph
+    variables = graph.variables_of(sign)
+    inner = atoms_of(graph.cone(sign, graph.varying) & graph.varying & graph.nodes)
+    operands = [operand & variables for node in inner for operand in graph.operands[node]]
+    rows = reduced_echelon(operands, variables, path_sum.deadline)
+    outside = sign & variables
+    for pivot, row in rows.items():
+        if outside >> pivot & 1:
+            outside ^= row
+    if not outside:
+        return False
+    z = max(atoms_of(outside), key=path_sum.variables.__getitem__)
+    offsets = {pivot: row & 1 << z for pivot, row in rows.items() if row >> z & 1}
+    affected = union(map(graph.reach.__getitem__, offsets))
+    sign = graph.substitution(sign, {pivot: 1 << pivot | 1 << z for pivot in offsets}, affected)(sign)
+    if not sign >> z & 1 or graph.variables_of(sign ^ 1 << z) >> z & 1:
+        return False
+    shift(path_sum, offsets)
+    interfere(path_sum, y, z, sign ^ 1 << z)
+    return True

@@ -1,0 +1,92 @@
+"""What the approaches to one pair share."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
+
+from sqv.clock import Deadline
+from sqv.ir.gate import CX, H, Operation, S, X
+from sqv.ir.pair import Finding, Pair, Witness
+from sqv.pathsum.encode import Encoder
+from sqv.pathsum.forms import atoms_of
+from sqv.pathsum.graph import Graph
+from sqv.pathsum.polynomial import Sign
+from sqv.pathsum.sum import PathSum
+from sqv.smt.queries import derivative_is_no_sign
+from sqv.smt.solver import Solver
+
+_SNAP = 1e-9
+# A tolerance is mostly for the user's own differences: snapping may use up this share of it, at each of two stages.
+_SNAP_SHARE = 1 / 16
+_SPARE_VARIABLES = 400
+
+
+class Attempt:
+    """`suspects` collects inputs that an approach saw something wrong on, but could not refute with."""
+
+    def __init__(self, pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | None = None) -> None:
+        self.pair, self.tolerance, self.deadline = pair, tolerance, deadline
+        self.solver = Solver(emit_smt)
+        self.allowance = tolerance * _SNAP_SHARE
+        self.encoder = Encoder(pair.gates, min(_SNAP, self.allowance / (pair.size + 1)), deadline)
+        self.inputs = [wire for wire in range(pair.width) if wire not in pair.zero]
+        self.most_variables = 2 * pair.width + _SPARE_VARIABLES
+        self.suspects: list[Witness] = []
+        self._confirmed: set[tuple[tuple[int, int], ...]] = set()
+
+    def until(self, deadline: Deadline) -> Attempt:
+        sooner = copy.copy(self)
+        sooner.deadline = deadline
+        return sooner
+
+    def new_graph(self) -> Graph:
+        """A graph in which atom k + 1 is the input of wire `inputs[k]`."""
+        graph = Graph()
+        for _ in self.inputs:
+            graph.new_input()
+        return graph
+
+    def identity(self, graph: Graph, width: int) -> PathSum:
+        """The permitted inputs, on a graph from `new_graph`."""
+        path_sum = self.all_zero(graph, width)
+        for index, wire in enumerate(self.inputs):
+            path_sum.wires[wire] = 2 << index
+        return path_sum
+
+    def all_zero(self, graph: Graph, width: int) -> PathSum:
+        path_sum = PathSum(graph, [0] * width, self.deadline)
+        path_sum.allowance, path_sum.snap = 2 * self.allowance, _SNAP
+        if self.solver.folder is not None:
+            path_sum.observer = self._confirm_premise
+        return path_sum
+
+    def run(self, path_sum: PathSum, operations: Sequence[Operation], inverse: bool = False) -> PathSum:
+        self.encoder.apply(path_sum, operations, self.most_variables, inverse)
+        return path_sum
+
+    def witness(self, assignments: Iterable[int]) -> Witness:
+        """The even superposition of one or two assignments to the inputs."""
+        return superposition({sum(1 << self.inputs[atom - 1] for atom in atoms_of(ones)) for ones in assignments})
+
+    def finding(self, lower: float, upper: float, charged: float, witness: Witness | None = None) -> Finding:
+        """Bounds for the pair, from those for circuits within `charged` of it."""
+        lower = max(0.0, lower - charged)
+        upper = min(self.pair.largest_distance, upper + charged)
+        return Finding(lower, upper, witness if lower > self.tolerance else None)
+
+    def _confirm_premise(self, parities: tuple[tuple[int, int], ...], sign: Sign) -> None:
+        if parities not in self._confirmed:
+            self.solver.confirm(derivative_is_no_sign(parities, sign), self.deadline)
+            self._confirmed.add(parities)
+
+
+def superposition(states: Collection[int], quarter_turns: int = 0) -> Witness:
+    """One basis state, or the even superposition of two with a relative phase of so many quarter turns."""
+    low, high = min(states), max(states)
+    if low == high:
+        return Witness.of_basis_state(low)
+    first, *others = atoms_of(low ^ high)
+    spread = [H(first), *[S(first)] * quarter_turns, *(CX(first, wire) for wire in others)]
+    return Witness([*spread, *map(X, atoms_of(low))])

@@ -1,0 +1,158 @@
+"""The order in which the approaches are tried, cheapest first."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+
+from sqv.clock import Deadline, OutOfTime, importing
+from sqv.errors import InternalError
+from sqv.ir.angle import AngleError
+from sqv.ir.gate import flattened
+from sqv.ir.pair import Finding, Pair
+from sqv.pathsum.forms import TooHard
+from sqv.pathsum.sum import PathSum
+from sqv.smt import channel, closed, unitary
+from sqv.smt.attempt import Attempt
+from sqv.smt.summation import by_real_arithmetic
+
+Approach = Callable[[Attempt], Finding]
+
+_QUICK_LISTING, _FULL_LISTING = 1_000_000, 100_000_000
+_MOST_LISTED_WIRES = 40
+_PARAMETER_RANGES = ((-3.0, 3.0), (0.0, 1.0), (1.0, 9.0), (-1.0, 0.0))
+_POINTS = 2
+_BINDING_ERROR = 1e-12
+
+
+def decide(pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | None = None) -> Finding:
+    """Bounds on the distance, tightened until they lie on one side of the tolerance or nothing is left to try.
+
+    With `emit_smt`, the obligations all go to Z3, and are written to that folder.
+    """
+    best = Finding(0.0, pair.largest_distance)
+    try:
+        attempt = Attempt(pair, tolerance, deadline, emit_smt)
+    except TooHard as error:
+        return replace(best, reason=str(error))
+    reasons: list[str] = []
+    unfinished: list[Approach] = []
+    approaches = _for_channels(attempt) if pair.is_channel else _for_unitaries(attempt)
+    # No approach may take more than half of the time that is left until all have had a turn.
+    for approach, share in chain(((a, 0.5) for a in approaches), ((a, 1.0) for a in unfinished)):
+        try:
+            found = approach(attempt.until(deadline.within(deadline.remaining() * share)))
+        except TooHard as error:
+            reasons.append(str(error))
+            continue
+        except OutOfTime:
+            deadline.check()
+            if share == 1.0:
+                raise
+            unfinished.append(approach)
+            continue
+        best = Finding(max(best.lower, found.lower), min(best.upper, found.upper), found.witness)
+        if best.lower > best.upper:
+            raise InternalError(f"two path-sum approaches disagree: the distance is {best.lower} to {best.upper}")
+        if best.upper <= tolerance or best.lower > tolerance:
+            return _with_parameters(pair, best)
+        if found.reason:
+            reasons.insert(0, found.reason)
+    return replace(best, reason=reasons[0] if reasons else "the distance is too near the tolerance to tell")
+
+
+def _for_unitaries(attempt: Attempt) -> Iterator[Approach]:
+    stuck: list[tuple[PathSum, PathSum]] = []
+
+    def by_miter(attempt: Attempt, clifford_first: bool, swapped: bool) -> Finding:
+        miter = unitary.build_miter(attempt, clifford_first, swapped)
+        diagonal = unitary.diagonal_of(attempt, miter)
+        if diagonal.variables:
+            stuck.append((miter, diagonal))
+        return unitary.judge_diagonal(attempt, diagonal)
+
+    def least_stuck(part: int) -> PathSum:
+        if not stuck:
+            raise TooHard("the miter could not be built")
+        return min((sums[part] for sums in stuck), key=lambda path_sum: len(path_sum.variables))
+
+    def in_real_arithmetic(attempt: Attempt) -> Finding:
+        return by_real_arithmetic(attempt, least_stuck(0))
+
+    yield unitary.side_by_side
+    yield partial(by_miter, clifford_first=True, swapped=False)
+    yield partial(by_miter, clifford_first=False, swapped=False)
+    if attempt.solver.folder is not None:
+        yield in_real_arithmetic
+    yield partial(_by_listing, effort=_QUICK_LISTING)
+    yield _by_fixing
+    yield partial(by_miter, clifford_first=True, swapped=True)
+    yield partial(by_miter, clifford_first=False, swapped=True)
+    yield lambda attempt: closed.by_trace(attempt, least_stuck(1))
+    yield partial(_by_listing, effort=_FULL_LISTING)
+    if attempt.solver.folder is None:
+        yield in_real_arithmetic
+        if attempt.suspects:
+            yield _by_fixing
+
+
+def _for_channels(attempt: Attempt) -> Iterator[Approach]:
+    yield channel.side_by_side
+    yield partial(channel.by_miter, pruned=False, clifford_first=True)
+    yield partial(channel.by_miter, pruned=True, clifford_first=True)
+    yield partial(_by_listing, effort=_QUICK_LISTING)
+    yield partial(channel.by_miter, pruned=False, clifford_first=False)
+    yield partial(channel.by_miter, pruned=True, clifford_first=False)
+    yield _by_fixing
+    yield closed.by_choi_states
+    yield partial(_by_listing, effort=_FULL_LISTING)
+
+
+def _by_listing(attempt: Attempt, effort: int) -> Finding:
+    pair = attempt.pair
+    if pair.parameters:
+        raise TooHard("paths cannot be listed for all values of the parameters")
+    if len({wire for operation in chain(pair.before, pair.after) for wire in operation[1]}) > _MOST_LISTED_WIRES:
+        raise TooHard("too many wires to list the paths")
+    with importing():
+        from sqv.smt.listed import by_listing
+
+    return by_listing(attempt, effort)
+
+
+def _by_fixing(attempt: Attempt) -> Finding:
+    """Refutes by fixing the parameters or, if there are none, the input."""
+    pair = attempt.pair
+    if not pair.parameters:
+        return closed.Probes(attempt).refute()
+    operations = flattened(chain(pair.before, pair.after))
+    error = _BINDING_ERROR * sum(len(angle.terms) for operation in operations for angle in operation.gate.angles)
+    for point, bound in islice(_defined_points(pair), _POINTS):
+        found = decide(bound, attempt.tolerance + error, attempt.deadline, attempt.solver.folder)
+        if found.witness:
+            return attempt.finding(found.lower, 2.0, error, replace(found.witness, parameters=point))
+        if found.reason:
+            break
+    raise TooHard("no values of the parameters were found that show a difference")
+
+
+def _defined_points(pair: Pair) -> Iterator[tuple[dict[str, float], Pair]]:
+    rng = random.Random(0)
+    for low, high in _PARAMETER_RANGES * 3:
+        point = {name: rng.uniform(low, high) for name in pair.parameters}
+        with suppress(AngleError):
+            yield point, pair.bind(point)
+
+
+def _with_parameters(pair: Pair, found: Finding) -> Finding:
+    """A difference that does not depend on the parameters shows at any point where the angles are defined."""
+    if found.witness is None or found.witness.parameters or not pair.parameters:
+        return found
+    for point, _ in _defined_points(pair):
+        return replace(found, witness=replace(found.witness, parameters=point))
+    return Finding(0.0, found.upper, reason="no values of the parameters were found at which every angle is defined")
