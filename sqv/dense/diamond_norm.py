@@ -21,6 +21,7 @@ from sqv.dense.trace_norm import Differences
 from sqv.ir.pair import Pair
 
 _MOST_ROUNDS = 150
+_MOST_INPUTS_TO_DIAGONALISE = 512
 _MIXED_SHARE = 1e-3  # of ρ, which keeps its inverse from magnifying the rounding
 
 
@@ -80,16 +81,19 @@ class _Channels:
         lower, upper = 0.0, 1.0
         root, inverse, least = self.root, self.root * self.count, 1 / self.count
         work = self.count * sum(stack.vectors.size for stack in self.stacks)
+        is_large = self.count > _MOST_INPUTS_TO_DIAGONALISE
         for round_ in range(_MOST_ROUNDS):
-            marginal = self._marginal(root)
+            marginal = self._marginal(root if round_ else None)
             shown = float(np.trace(marginal).real) / 2
             if shown - error - self.rounding > lower:
                 lower, self.root = shown - error - self.rounding, root
-            dual = inverse @ marginal @ inverse
-            upper = min(upper, float(np.linalg.eigvalsh(dual)[-1]) / 2 + error + self.rounding / least)
+            dual = inverse @ marginal @ inverse if round_ else marginal * self.count
+            top = np.abs(dual).sum(axis=1).max() if is_large else np.linalg.eigvalsh(dual)[-1]
+            upper = min(upper, float(top) / 2 + error + self.rounding / least)
             decided = not lower <= tolerance < upper
             is_noise = shown <= error + self.rounding
-            if is_noise or upper - lower <= 1e-3 * upper * decided or (decided and (round_ >= 3 or work > 1 << 22)):
+            is_enough = upper - lower <= 1e-3 * upper or round_ >= 3 or work > 1 << 22
+            if is_noise or is_large or (decided and is_enough):
                 break
             # T itself is the safe step; Y² in the place of Y goes twice as far.
             step = root @ dual @ dual @ root if round_ % 4 < 3 else marginal
@@ -129,14 +133,21 @@ class _Channels:
         distances: Reals = apart.trace_norms(self.deadline).reshape(inputs, -1).sum(axis=1) / 2
         return distances
 
-    def _marginal(self, root: Array) -> Array:
+    def _marginal(self, root: Array | None) -> Array:
+        """T for this √ρ; None stands for the uniform ρ."""
         total = np.zeros((self.count, self.count), dtype=complex)
         for stack in self.stacks:
             for vectors, positive in stack.chunks(self.deadline):
-                weighted = (vectors.reshape(-1, self.count) @ root.T).reshape(vectors.shape)
+                weighted = (
+                    (vectors.reshape(-1, self.count) @ root.T).reshape(vectors.shape)
+                    if root is not None
+                    else vectors / self.count**0.5
+                )
                 self.deadline.check()
                 factors = Differences(weighted, positive).modulus_factors()
                 self.deadline.check()
                 rows = factors.reshape(-1, self.count, factors.shape[2]).swapaxes(0, 1).reshape(self.count, -1)
-                total += rows @ adjoint(rows)
+                for start in range(0, rows.shape[1], 512):
+                    self.deadline.check()
+                    total += rows[:, start : start + 512] @ adjoint(rows[:, start : start + 512])
         return total

@@ -87,7 +87,8 @@ class _Miter:
             matrix = math.cos(self.turn) * gram + math.sin(self.turn) * twist
             value, state = _top_eigenpair(matrix, self.deadline)
             self.inputs.append(state)
-            self.curves.append((np.vdot(state, gram @ state).real, -np.vdot(state, twist @ state).real / 2))
+            square, slope = (float(np.vdot(state, form @ state).real) for form in (gram, twist))
+            self.curves.append((square, -slope / 2))
             if value + _chord(self.turn) < best[0]:
                 best = value + _chord(self.turn), self.turn, matrix
             floor, self.turn = (value, 0.0) if self.exact_phase else _lowest_point(self.curves)

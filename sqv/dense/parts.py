@@ -16,7 +16,7 @@ from sqv.ir.pair import Pair
 MOST_WIRES = 22
 MOST_MATRIX_ENTRIES = 1 << 24
 MOST_CHANNEL_ENTRIES = 1 << 22
-MOST_CHANNEL_INPUTS = 1 << 9
+MOST_CHANNEL_INPUTS = 1 << 10
 MOST_BRANCHES = 1 << 16
 
 Node = TypeVar("Node", bound=Hashable)
@@ -103,7 +103,7 @@ def closing_measurements(operations: Sequence[Operation]) -> dict[int, int]:
 
 
 def estimated_seconds(pair: Pair) -> float:
-    """About how long `decide` takes on one core, taking every outcome as possible; infinite if it may not fit."""
+    """About how long `decide` takes on one core; infinite if it would not fit with every outcome possible."""
     if pair.width > MOST_WIRES:
         links = {op[1] for op in chain(pair.before, pair.after) if op[0].kind not in ("barrier", "composite")}
         if any(len(members) > MOST_WIRES for members in components(links).values()):
@@ -121,7 +121,7 @@ def _seconds_for(pair: Pair) -> float:
     entries = inputs << pair.width
     passes = 1 + sum(len(operation.wires) > 1 for operation in chain(pair.before, pair.after)) / 3
     if not pair.is_channel:
-        return 2e-4 + 1.2e-5 * pair.size + entries * (8e-9 * passes + 5e-8 + 5e-10 * min(inputs, 1024))
+        return 2e-4 + 1.2e-5 * pair.size + entries * (5e-9 * passes + 5e-8 + 3e-10 * min(inputs, 1024))
     before, after = closing_measurements(pair.before), closing_measurements(pair.after)
     read_at_end = (before.keys() & after.keys()) | pair.classical | pair.discard
     branches = rank = 1
@@ -134,8 +134,9 @@ def _seconds_for(pair: Pair) -> float:
     if branches * entries > MOST_CHANNEL_ENTRIES or branches << len(read_at_end) > MOST_BRANCHES or rank > 512:
         return math.inf
     passes += sum(not operation.is_unitary for operation in chain(pair.before, pair.after))
-    per_entry = 8e-9 * passes + 3e-7 + 4e-9 * (rank + inputs)
-    return 1e-3 + 3e-5 * pair.size + 1e-5 * (branches << len(read_at_end)) + branches * entries * per_entry
+    per_entry = 8e-9 * passes + 3e-7 + 1e-9 * (rank + inputs)
+    likely = float(branches**0.7)  # many outcomes turn out to be impossible, or alike
+    return 1e-3 + 3e-5 * pair.size + likely * (1e-5 * (1 << len(read_at_end)) + entries * per_entry)
 
 
 def _effective(operations: Sequence[Operation], pair: Pair) -> list[Operation]:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from sqv.clock import Deadline
-from sqv.dense.actions import UNIT_ROUNDOFF, TooLarge
+from sqv.dense.actions import UNIT_ROUNDOFF, Amplitudes, TooLarge
 from sqv.dense.arrays import Array, Reals, adjoint
+from sqv.dense.parts import MOST_CHANNEL_ENTRIES
 
 _MOST_RANK = 512
 _MOST_WORK_IN_ONE_CALL = 1 << 28
@@ -34,12 +36,12 @@ class Differences(NamedTuple):
 
     def rounding(self) -> float:
         """The error in a trace norm, for states of trace 1. QR and the eigenvalues are backward stable."""
-        return 16 * UNIT_ROUNDOFF * (self.vectors.shape[1] + self.vectors[0, 0].size ** 0.5)
+        return 16 * UNIT_ROUNDOFF * (len(self.vectors[0]) + math.sqrt(self.vectors[0, 0].size))
 
     def trace_norms(self, deadline: Deadline) -> Reals:
         norms = []
         for chunk in self.chunks(deadline):
-            triangle = np.linalg.qr(chunk._as_columns(), mode="r")
+            triangle = np.asarray(np.linalg.qr(chunk._as_columns(), mode="r"))
             norms.append(np.abs(np.linalg.eigvalsh(chunk._signed(triangle))).sum(axis=1))
         return np.concatenate(norms)
 
@@ -58,3 +60,15 @@ class Differences(NamedTuple):
         signs = np.where(np.arange(self.vectors.shape[1]) < self.positive, 1, -1)
         signed: Array = (triangle * signs) @ adjoint(triangle)
         return signed
+
+
+def mixed_trace_norm(states: list[Amplitudes], positive: int, deadline: Deadline) -> tuple[float, float]:
+    """The trace norm of one difference of sparse states, and its rounding."""
+    places = {key: index for index, key in enumerate({key: None for state in states for key in state})}
+    if len(states) * len(places) > MOST_CHANNEL_ENTRIES:
+        raise TooLarge(f"a mixture of {len(states)} states of {len(places)} amplitudes is too large")
+    vectors = np.zeros((1, len(states), len(places)), dtype=complex)
+    for row, state in zip(vectors[0], states):
+        row[[places[key] for key in state]] = list(state.values())
+    difference = Differences(vectors, positive)
+    return float(difference.trace_norms(deadline)[0]), difference.rounding()

@@ -1,0 +1,45 @@
+"""States as text, wire 0 first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from sqv.dense.actions import Amplitudes
+
+
+def number_text(value: complex, digits: int) -> str:
+    """`0.707`, `-0.5i` or `(0.5+0.5i)`, rounded to `digits` decimals."""
+    real, imaginary = (
+        f"{round(part, digits) + 0.0:.{digits}f}".rstrip("0").rstrip(".") for part in (value.real, value.imag)
+    )
+    if imaginary == "0":
+        return real
+    imaginary = {"1": "", "-1": "-"}.get(imaginary, imaginary) + "i"
+    return imaginary if real == "0" else f"({real}{'' if imaginary[0] == '-' else '+'}{imaginary})"
+
+
+def sum_text(terms: Iterable[tuple[complex, str]], digits: int, is_cut: bool = False) -> str:
+    """`0.707|00> - 0.707|11>` from amplitudes and labels. Terms that round to 0 are left out."""
+    text = ""
+    for amplitude, label in terms:
+        if (number := number_text(amplitude, digits)) != "0":
+            sign = (" - " if text else "-") if number[0] == "-" else " + " if text else ""
+            text += f"{sign}{'' if number in ('1', '-1') else number.removeprefix('-')}|{label}>"
+    return (f"{text} + …" if text else "…") if is_cut else text or "0"
+
+
+def ket_text(state: Amplitudes, wires: Sequence[int], digits: int, is_cut: bool = False) -> str:
+    terms = sorted([(bits_text(key, wires), amplitude) for key, amplitude in state.items()], key=lambda term: term[0])
+    return sum_text([(amplitude, label) for label, amplitude in terms], digits, is_cut)
+
+
+def bits_text(key: int, wires: Iterable[int]) -> str:
+    return "".join(["01"[key >> wire & 1] for wire in wires])
+
+
+def wires_text(wires: Sequence[int]) -> str:
+    """`wire 3`, or `wires 0-4, 7`, for wires in rising order."""
+    present = set(wires)
+    starts, ends = ([wire for wire in wires if wire + step not in present] for step in (-1, 1))
+    spans = [str(start) if start == end else f"{start}-{end}" for start, end in zip(starts, ends)]
+    return f"wire{'s' * (len(wires) > 1)} {', '.join(spans)}"
