@@ -11,6 +11,7 @@ from sqv.errors import InputError
 from sqv.ir.circuit import Circuit
 
 LIBRARIES = "qiskit", "pytket", "cirq"
+_CIRCUIT_CLASSES = "QuantumCircuit", "DAGCircuit", "Circuit", "AbstractCircuit"
 
 
 def library_of(candidate: object) -> str | None:
@@ -21,6 +22,17 @@ def library_of(candidate: object) -> str | None:
 
 def is_foreign(candidate: object) -> bool:
     return library_of(candidate) is not None
+
+
+def is_circuit(candidate: object) -> bool:
+    """Whether the object is a circuit, rather than a pass, a gate or anything else that a compiler defines."""
+    names = {ancestor.__name__ for ancestor in type(candidate).__mro__}
+    return isinstance(candidate, Circuit) or (is_foreign(candidate) and not names.isdisjoint(_CIRCUIT_CLASSES))
+
+
+def require_library(circuit: object, library: str) -> None:
+    if library_of(circuit) != library or not is_circuit(circuit):
+        raise InputError(f"expected a {library} circuit, not {type(circuit).__module__}.{type(circuit).__name__}")
 
 
 def convert(circuit: object) -> Circuit:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqv.ir.circuit import Circuit
 
@@ -13,10 +13,10 @@ class Named(NamedTuple):
     """A circuit, with the wire on which each logical qubit starts and ends. `starts` is in logical order."""
 
     circuit: Circuit
-    starts: Mapping[Hashable, int]
-    ends: Mapping[Hashable, int]
+    starts: Mapping[Any, int]
+    ends: Mapping[Any, int]
 
-    def laid_out(self, order: Sequence[Hashable] | None = None) -> Circuit:
+    def laid_out(self, order: Sequence[Any] | None = None) -> Circuit:
         """The circuit with layouts for the logical qubits in `order`, then for its other wires.
 
         A logical qubit that it lacks gets an idle wire. Left out, it would be taken for an ancilla of the other side.
@@ -32,6 +32,14 @@ class Named(NamedTuple):
         if initial == final == identity:
             return replace(self.circuit, width=width)
         return replace(self.circuit, width=width, initial_layout=tuple(initial), final_layout=tuple(final))
+
+    def between(self, places: Sequence[tuple[Any, Any]]) -> Circuit:
+        """The circuit with logical qubit k starting and ending on the two qubits named by `places[k]`."""
+        wire_of = dict(self.starts)
+        for start, _ in places:
+            wire_of.setdefault(start, len(wire_of))
+        starts, ends = ({k: wire_of[place[side]] for k, place in enumerate(places)} for side in (0, 1))
+        return Named(replace(self.circuit, width=len(wire_of)), starts, ends).laid_out()
 
 
 def lined_up(before: Named, after: Named) -> tuple[Circuit, Circuit]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from pytket import circuit as tk
@@ -21,6 +22,7 @@ from sqv.ir.condition import register_equals
 from sqv.ir.gate import MEASURE, RESET, Gate, Operation, barrier_gate, composite_gate
 
 _SCRATCH_PREFIX = "tk_SCRATCH_BIT"
+_ROUTING_ANCILLAS = "tk_ROUTING_ANCILLA_REG"
 _MATRIX_BOXES = "Unitary1qBox", "Unitary2qBox", "Unitary3qBox", "ExpBox"
 _MULTIPLEXORS = "MultiplexorBox", "MultiplexedRotationBox"
 # These boxes mean the circuit that they hold or that pytket makes for them.
@@ -47,7 +49,7 @@ def named(source: Any) -> Named:
     qubits = circuit.qubits
     initial, final = (source.initial_map, source.final_map) if is_unit else ({q: q for q in qubits},) * 2
     # A device's qubit node[k] is wire k, so that a coupling graph can be checked.
-    on_device = is_unit and all(qubit.reg_name == "node" and len(qubit.index) == 1 for qubit in qubits)
+    on_device = all(qubit.reg_name == "node" and len(qubit.index) == 1 for qubit in qubits)
     wire_of = {qubit: qubit.index[0] if on_device else position for position, qubit in enumerate(qubits)}
     # Commands name a wire by its input; an implicit swap makes it come out under another name.
     output_wire_of = {output: wire_of[qubit] for qubit, output in circuit.implicit_qubit_permutation().items()}
@@ -67,9 +69,12 @@ def named(source: Any) -> Named:
         discard=frozenset(output_wire_of[qubit] for qubit in circuit.discarded_qubits),
     )
     logical = sorted(name for name, qubit in initial.items() if qubit in wire_of)
+    logical.sort(key=lambda name: name.reg_name == _ROUTING_ANCILLAS)
     if lost := [name for name in logical if final.get(name) not in wire_of]:
         raise InputError(f"the final map of the pytket compilation unit does not say where {lost[0]} ends")
     starts = {name: wire_of[initial[name]] for name in logical}
+    inputs = {wire for name, wire in starts.items() if name.reg_name != _ROUTING_ANCILLAS}
+    converted = replace(converted, zero=converted.zero | (frozenset(range(converted.width)) - inputs))
     return Named(converted, starts, {name: output_wire_of[final[name]] for name in logical})
 
 

@@ -82,7 +82,7 @@ def _standard_gate_at(name: str, angles: tuple[Angle, ...]) -> Gate | None:
         base, count = TABLE_NAMES[name]
         return gates.shared_gate(base, *angles, controls=(True,) * count)
     if name == "r":
-        return composite_gate(name, 1, gates.phased_x(*angles), angles)
+        return composite_gate(name, 1, gates.phased_x(angles[0], angles[1]), angles)
     return _controlled_u(angles, (True,)) if name == "cu" else None
 
 
