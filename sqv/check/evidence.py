@@ -12,12 +12,12 @@ from sqv.check.result import Counterexample, Excerpt
 from sqv.clock import OutOfTime, importing
 from sqv.errors import InternalError
 from sqv.ir.circuit import Circuit
-from sqv.ir.gate import Operation, X, with_gates
+from sqv.ir.gate import Operation, X
 from sqv.ir.pair import Witness
 from sqv.reduce.miter import Lines, Miter, touched_wires
 from sqv.reduce.trim import trim
 
-_MOST_EXCERPTS, _LONGEST_EXCERPT, _MOST_LINES, _MOST_GATES_SHOWN = 8, 160, 1000, 6
+_MOST_EXCERPTS, _LONGEST_EXCERPT, _MOST_LINES, _MOST_GATES_SHOWN = 8, 160, 500, 6
 _FEW_QUBITS = 12
 
 
@@ -71,14 +71,11 @@ def suspect_lines(ledger: Ledger) -> Lines:
             miters.append(trim(ledger.root, ledger.deadline))
     accounts = [lines for miter in miters if any(lines := miter.suspect_lines())]
     before, after = min(accounts, key=lambda lines: len(lines[0]) + len(lines[1]), default=((), ()))
-    return before[:_MOST_LINES], after[:_MOST_LINES]
+    return (before, after) if max(len(before), len(after)) <= _MOST_LINES else ((), ())
 
 
 def witness_circuit(problem: Problem, witness: Witness) -> Circuit:
-    preparation = with_gates(
-        witness.preparation, lambda gate: gate.with_angles(lambda angle: angle.bind(witness.parameters))
-    )
-    return Circuit(problem.pair.width, [*map(X, sorted(problem.one)), *preparation])
+    return Circuit(problem.pair.width, [*map(X, sorted(problem.one)), *witness.preparation])
 
 
 def describe_residue(miter: Miter) -> str:

@@ -19,6 +19,7 @@ from sqv.reduce.miter import is_plain_swap, touched_wires
 
 _LARGEST_TOLERANCE_OFFERED = 0.2
 _MOST_ZERO_TRIES = 12
+_SMALL = 300
 
 
 class Reading(NamedTuple):
@@ -91,16 +92,18 @@ class Readings:
     def _is_local_fault(self) -> bool:
         """Whether nearly everything cancelled, and what is left is no exchange of wires."""
         culprit = self.ledger.culprit
-        if culprit is None or culprit.pair.size * 10 > self.problem.pair.size:
+        if culprit is None or culprit.suspects is None or any(map(is_plain_swap, culprit.pair.after[: 2 * _SMALL])):
             return False
-        return not any(map(is_plain_swap, culprit.pair.after)) and bool(any(culprit.suspect_lines()))
+        return 0 < len(culprit.suspect_lines()[1]) * 10 < self.problem.pair.size
 
     def _zero_wires(self, options: Options, deadline: Deadline) -> tuple[int, ...]:
-        """The qubits that BEFORE leaves idle, or else as few of all as turn out to be needed."""
+        """The qubits that BEFORE leaves idle, or else, in a small pair, as few of all as turn out to be needed."""
         pair = self.problem.pair
         free = [wire for wire in range(pair.width) if wire not in pair.zero]
         idle = sorted(set(free) - touched_wires(pair.before))
-        for wires in filter(None, (idle, free if free != idle else [])):
+        witness = self.ledger.witness
+        everything = free if free != idle and pair.size <= _SMALL and not (witness and witness.basis == 0) else []
+        for wires in filter(None, (idle, everything)):
             if self._passes(replace(options, zero=(*options.zero, *wires)), deadline):
                 for wire in wires[:_MOST_ZERO_TRIES]:
                     fewer = [other for other in wires if other != wire]

@@ -44,7 +44,9 @@ class LayoutSearch:
     def guesses(self, deadline: Deadline, likely_only: bool = False) -> Iterator[Layouts]:
         """The likeliest first, and none twice."""
         seen = set()
-        for initial, final in self._listed() if self.is_exhaustive else self._found(deadline, likely_only):
+        for initial, final in (
+            self._listed() if self.is_exhaustive and not likely_only else self._found(deadline, likely_only)
+        ):
             layouts = Layouts(self._kept(self.initial, initial), self._kept(self.final, final))
             if layouts not in seen:
                 seen.add(layouts)

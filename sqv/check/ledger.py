@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -10,7 +11,7 @@ from sqv.check.result import Stage
 from sqv.clock import Deadline, OutOfTime, importing, working_seconds
 from sqv.errors import InternalError
 from sqv.ir.angle import AngleError
-from sqv.ir.gate import X
+from sqv.ir.gate import X, with_gates
 from sqv.ir.pair import Finding, Pair, Witness
 from sqv.reduce.miter import Miter, touched_wires
 
@@ -42,8 +43,11 @@ class Ledger:
     def is_decided(self) -> bool:
         return self.is_proved or self.is_refuted
 
-    def stage(self, name: str, work: Callable[[], int | None]) -> None:
+    def stage(self, name: str, work: Callable[[], int | None], even_if_refuted: bool = False) -> None:
         """Runs one stage, which returns how many gates it left. Only the run's own deadline ends the run."""
+        if self.is_proved or (self.is_refuted and not even_if_refuted):
+            return
+        self.deadline.check()
         start, left = working_seconds(), None
         try:
             left = work()
@@ -67,7 +71,7 @@ class Ledger:
         if miter.pair.exact_phase == self.root.pair.exact_phase and finding.upper < miter.pair.largest_distance:
             self.upper = min(self.upper, finding.upper + miter.charged)
         self.reason = finding.reason or self.reason
-        lower = finding.lower - miter.charged
+        lower = self._carried_back(finding.lower, miter)
         if lower <= self.tolerance:
             if miter.is_faithful:
                 self.lower = max(self.lower, lower)
@@ -79,6 +83,12 @@ class Ledger:
             raise InternalError(
                 f"engines disagree: a distance of at least {self.lower:.3g} and at most {self.upper:.3g}"
             )
+
+    def _carried_back(self, lower: float, miter: Miter) -> float:
+        if self.root.pair.is_channel and not miter.pair.is_channel:
+            # Unitaries 2·sin(θ/2) apart are sin θ apart as channels, for θ up to π/2.
+            lower = math.sin(2 * math.asin(min(lower, math.sqrt(2)) / 2)) * (1 - 1e-15)
+        return lower - miter.charged
 
     def _lifted(self, miter: Miter, witness: Witness) -> Witness | None:
         """The witness as an input of the original pair, if that is a permitted one."""
@@ -92,19 +102,21 @@ class Ledger:
         values = _defined_point(pair, dict(witness.parameters))
         if values is None:
             return None
-        return Witness(preparation, None, values) if basis is None else Witness.of_basis_state(basis, values)
+        if basis is not None:
+            return Witness.of_basis_state(basis, values)
+        return Witness(with_gates(preparation, lambda gate: gate.bind(values)), None, values)
 
     def _shown_by(self, witness: Witness, miter: Miter, finding: Finding) -> float:
         """A relaxed miter may differ by more than the original pair, so only what this input shows counts."""
         if miter.same_outputs and miter.finding is finding:  # a reducer's own bound is that of its witness
-            return finding.lower - miter.charged
+            return self._carried_back(finding.lower, miter)
         with importing():
             from sqv.dense import replay
 
         assert finding.witness is not None
         if miter.same_outputs:
             shown = replay(miter.pair, replace(finding.witness, parameters=witness.parameters), self.deadline)
-            return shown.lower - miter.charged if shown else 0.0
+            return self._carried_back(shown.lower, miter) if shown else 0.0
         shown = replay(self.root.pair, witness, self.deadline.within(self.deadline.remaining() / 8))
         return shown.lower - self.root.charged if shown else 0.0
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sqv.check.hints import Reading
 
 # Extras (the counterexample's details, hints) get as long as the verdict took, but at least and at most this long.
-_LEAST_EXTRA, _MOST_EXTRA, _LAYOUT_HINT_SECONDS = 0.01, 1.0, 4.0
+_LEAST_EXTRA, _MOST_EXTRA, _LAYOUT_HINT_SECONDS = 0.2, 2.0, 4.0
 _SMALL = 300
 
 

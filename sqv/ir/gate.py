@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from sqv.errors import InputError
@@ -122,6 +122,10 @@ class Gate:
             return composite_gate(self.name, self.width, body)
         angles = tuple(change(angle) if angle.terms else angle for angle in self.angles)
         return Gate(self.kind, self.name, self.width, angles, self.controls)
+
+    def bind(self, values: Mapping[str, float]) -> Gate:
+        """This gate at a point of its parameters. Raises `AngleError` where an angle is undefined."""
+        return self.with_angles(lambda angle: angle.bind(values))
 
 
 class Operation(NamedTuple):

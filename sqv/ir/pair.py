@@ -65,11 +65,8 @@ class Pair:
 
     def bind(self, values: Mapping[str, float]) -> Pair:
         """The pair at a point of its parameters. Raises `AngleError` where an angle is undefined."""
-
-        def bound(gate: Gate) -> Gate:
-            return gate.with_angles(lambda angle: angle.bind(values))
-
-        return replace(self, before=with_gates(self.before, bound), after=with_gates(self.after, bound))
+        before, after = (with_gates(side, lambda gate: gate.bind(values)) for side in (self.before, self.after))
+        return replace(self, before=before, after=after)
 
 
 @dataclass(frozen=True)

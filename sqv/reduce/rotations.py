@@ -15,6 +15,7 @@ from sqv.ir.lower import elementary
 from sqv.ir.pair import Finding, Witness
 from sqv.reduce.clifford_code import Code, Instruction, Phase
 from sqv.reduce.cliffords import as_permutation, as_quarter_turns, shown_difference
+from sqv.reduce.locate import narrowest_places
 from sqv.reduce.miter import Lines, Miter, undoing, without_marks
 from sqv.reduce.paulis import Frame
 from sqv.reduce.tableau import Tableau, nearest_quarter_turn
@@ -174,14 +175,25 @@ class RotationReducer:
         return replace(reduced, same_inputs=self.miter.same_inputs)
 
     def _suspects(self, tableau: Tableau) -> Callable[[], Lines]:
-        at_output = self.at_output
-        return lambda: self._lines([place for rotation in tableau.rotations for place in rotation.sources], at_output)
+        def suspects() -> Lines:
+            before, after = self._lines(place for rotation in tableau.rotations for place in rotation.sources)
+            if any(tableau.moved_generators()) and self.rotations_left <= _MOST_QUARTER_TURNS:
+                code = self.sides[1]  # AFTER†, which starts at the output seam
+                places = narrowest_places(tableau, code, range(len(code))[:: 1 if self.at_output else -1])
+                after += [self._line(1, place) for place in places]
+            return before, after
 
-    def _lines(self, positions: Iterable[int], at_output: bool) -> Lines:
-        found: list[list[int]] = [[], []]
-        first = int(at_output)
+        return suspects
+
+    def _lines(self, positions: Iterable[int]) -> tuple[list[int], list[int]]:
+        """The source lines at some positions of the last stream."""
+        found: tuple[list[int], list[int]] = [], []
+        first = int(self.at_output)
         for position in positions:
             side = first if position < len(self.sides[first]) else 1 - first
-            index = bisect_right(self.ends[side], position - (side != first) * len(self.sides[first]))
-            found[side].append(self.miter.lines[side][~index if side else index])
-        return found[0], found[1]
+            found[side].append(self._line(side, position - (side != first) * len(self.sides[first])))
+        return found
+
+    def _line(self, side: int, position: int) -> int:
+        index = bisect_right(self.ends[side], position)
+        return self.miter.lines[side][~index if side else index]

@@ -5,9 +5,11 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
-from sqv.clock import Deadline
+from sqv.clock import Deadline, OutOfTime
 from sqv.ir.gate import Gate, Operation, table_gate
 from sqv.ir.unitary import matrix_gate
 from sqv.reduce.cells import IDENTITY, WIDEST_CELL, Cell, Window
@@ -93,7 +95,6 @@ class WindowReducer:
         reduced = replace(
             pair, before=before, after=after, zero=residue.zero, discard=residue.discard, classical=residue.classical
         )
-        history = list(self.forward.taken), list(self.backward.taken if self.backward else ())
         active = touched_wires([*before, *after])
         involved = active, {wire for wire in home if home[wire] in active}
         return self.miter.reduced(
@@ -101,33 +102,37 @@ class WindowReducer:
             ([0] * len(before), [0] * len(after)),
             math.expm1(residue.purse.charged),  # each error also scales the later ones
             peeled=lambda: [_block_gate(first, block)(*first.wires[block]) for block in started],
-            suspects=lambda: self._suspects(left, involved, history),
+            suspects=cache(lambda: self._suspects(left, involved)),
         )
 
-    def _suspects(
-        self, left: Sequence[list[int]], wires: Sequence[set[int]], history: Sequence[list[tuple[int, int]]]
-    ) -> Lines:
-        """The blocks left, and those taken last on their wires: a fault may have slipped into W unnoticed."""
+    def _suspects(self, left: Sequence[list[int]], wires: Sequence[set[int]]) -> Lines:
+        """The blocks left, and those on their wires that a fault may have slipped through inside W.
+
+        A sweep goes on past a fault for as long as that commutes with what it takes. So on each wire the fault lies
+        between where the sweep from the start stopped and where one from the end stops when it is left to itself.
+        """
+        taken = [bytearray(len(side.wires)) for side in self.sides]
+        alone = Sweep(Window(self.sides, taken, self.ending_partner, True), Purse(self.purse.allowance), self.deadline)
+        with suppress(OutOfTime):
+            alone.advance(PATIENCE)
         found = []
         for side, blocks in enumerate(self.sides):
-            depths: dict[int, int] = {}
-            for taken in history:
-                depth_of = dict.fromkeys(wires[side], 0)
-                for block in (block for block_side, block in reversed(taken) if block_side == side):
-                    for wire in wires[side].intersection(blocks.wires[block]):
-                        depth_of[wire] += 1
-                        depths[block] = min(depth_of[wire], depths.get(block, depth_of[wire]))
-            lines = self._lines(side, left[side])
-            for depth in range(1, 3):
-                more = self._lines(side, [*left[side], *(block for block in depths if depths[block] <= depth)])
-                if len(more) > _MOST_SUSPECT_LINES or (lines and depth > 1):
-                    break
-                lines = more
-            found.append(lines)
+            forward = {block for block_side, block in self.forward.taken if block_side == side}
+            suspects, neighbours = set(left[side]), set()
+            for wire in wires[side]:
+                path = [block for block, on in enumerate(blocks.wires) if wire in on]
+                stops = sum(block in forward for block in path), sum(not taken[side][block] for block in path)
+                suspects.update(path[min(stops) : max(stops)])
+                neighbours.update(path[max(0, min(stops) - 1) : max(stops) + 1])
+            choices = [self._lines(side, chosen) for chosen in (suspects | neighbours, suspects)]
+            if len(wires[side]) == 1:
+                choices.insert(0, self._lines(side, suspects | neighbours, most_wires=1))
+            found.append(next((lines for lines in choices if len(lines) <= _MOST_SUSPECT_LINES), choices[-1]))
         return found[0], found[1]
 
-    def _lines(self, side: int, blocks: Iterable[int]) -> list[int]:
-        return list({self.miter.lines[side][index] for index in self.sides[side].operations_in(blocks)})
+    def _lines(self, side: int, blocks: Iterable[int], most_wires: float = math.inf) -> list[int]:
+        operations, lines = (self.miter.pair.before, self.miter.pair.after)[side], self.miter.lines[side]
+        return list({lines[k] for k in self.sides[side].operations_in(blocks) if len(operations[k][1]) <= most_wires})
 
 
 class _Residue:
