@@ -1,0 +1,1 @@
+"""Many pairs at once: manifests, worker processes, a Dask cluster, and the results file."""

@@ -1,0 +1,27 @@
+"""What a batch worker runs. Importing this loads every engine, so that no pair's time limit pays for that."""
+
+import pkgutil
+from importlib import import_module
+from typing import Any
+
+from sqv.api import validate
+from sqv.batch.job import Outcome
+from sqv.clock import working_seconds
+from sqv.errors import InputError
+
+for _package in "formats", "reduce", "pathsum", "smt", "dense", "check":
+    for _module in pkgutil.walk_packages(import_module(f"sqv.{_package}").__path__, f"sqv.{_package}."):
+        import_module(_module.name)
+
+
+def answer(request: dict[str, Any]) -> Outcome:
+    start = working_seconds()
+    try:
+        return Outcome(validate(request["before"], request["after"], **request["options"]).to_dict())
+    except InputError as error:
+        return Outcome.stopped("input", str(error), working_seconds() - start)
+    except MemoryError:
+        return Outcome.stopped("memory", "the machine ran out of memory", working_seconds() - start)
+    except Exception as error:
+        reason = f"a fault in sqv, please report it: {type(error).__name__}: {error}"
+        return Outcome.stopped("fault", reason, working_seconds() - start)

@@ -1,0 +1,111 @@
+"""The jobs of a batch, from a manifest or from two folders."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from sqv.batch.job import DEFAULT_MEMORY, Job
+from sqv.check.options import Options
+from sqv.check.result import EXIT_CODES
+from sqv.errors import InputError
+from sqv.report.json_lines import json_objects, read_bytes
+
+_OPTION_KEYS = "tolerance", "zero", "discard", "exact_phase", "coupling"
+_NOT_CIRCUITS = ".inc", ".md", ".json", ".jsonl", ".csv", ".html", ".xml"
+
+
+def read_manifest(path: Path, flags: Mapping[str, Any], memory: int = DEFAULT_MEMORY) -> list[Job]:
+    """A line's own options win over `flags`."""
+    if path.is_dir():
+        raise InputError("is a folder; give a manifest, or two folders (BEFORE and AFTER)", str(path))
+    shared = _plain_options(flags)
+    jobs: list[Job] = []
+    first_lines: dict[str, int] = {}
+    for line, keys in json_objects(read_bytes(path), str(path)):
+        try:
+            job = _job_of(keys, path.parent, shared, memory)
+        except InputError as error:
+            raise InputError(error.cause, str(path), line) from None
+        if first_lines.setdefault(job.id, line) != line:
+            raise InputError(f"the id {job.id!r} is already used on line {first_lines[job.id]}", str(path), line)
+        jobs.append(job)
+    if not jobs:
+        raise InputError("the manifest lists no pairs", str(path))
+    return jobs
+
+
+def match_folders(before: Path, after: Path, flags: Mapping[str, Any], memory: int = DEFAULT_MEMORY) -> list[Job]:
+    """Pairs files of one name, else of one name but for the extension. A file left alone is a job that will fail."""
+    options = _plain_options(flags)
+    before_names, after_names = _circuit_files(before), _circuit_files(after)
+    lone_before, lone_after = _by_stem(before_names - after_names), _by_stem(after_names - before_names)
+    renamed = {name: lone_after[stem] for stem, name in lone_before.items() if stem in lone_after}
+    jobs = []
+    for name in sorted(before_names | after_names - set(renamed.values())):
+        sides = str(before / name), str(after / renamed.get(name, name))
+        jobs.append(Job({"id": name, "before": sides[0], "after": sides[1]}, *sides, options, memory))
+    if not jobs:
+        raise InputError(f"there are no circuit files in {before} or {after}")
+    return jobs
+
+
+def _job_of(keys: dict[str, Any], folder: Path, shared: dict[str, Any], memory: int) -> Job:
+    for name in "id", "before", "after":
+        if name not in keys:
+            raise InputError(f'the key "{name}" is missing; each line needs "id", "before" and "after"')
+    if type(keys["id"]) not in (str, int) or keys["id"] == "":
+        raise InputError(f'"id" must be a name or a whole number, not {keys["id"]!r}')
+    if keys.get("expect") not in (None, *EXIT_CODES):
+        raise InputError(f'"expect" must be one of {", ".join(EXIT_CODES)}, not {keys["expect"]!r}')
+    own = {name: keys[name] for name in _OPTION_KEYS if keys.get(name) is not None}
+    coupling = own.get("coupling", "lnn")
+    if isinstance(coupling, list):
+        if not all(isinstance(pair, list) and list(map(type, pair)) == [int, int] for pair in coupling):
+            raise InputError('a "coupling" list must hold pairs of wires, such as [[0, 1], [1, 2]]')
+    elif coupling != "lnn":
+        own["coupling"] = _path_in(folder, keys, "coupling")
+    options = _plain_options(shared | own) if own else shared
+    return Job(keys, _path_in(folder, keys, "before"), _path_in(folder, keys, "after"), options, memory)
+
+
+def _path_in(folder: Path, keys: dict[str, Any], name: str) -> str:
+    value = keys[name]
+    try:
+        if isinstance(value, str) and value and b"\0" not in os.fsencode(value):
+            return "./-" if str(folder / value) == "-" else str(folder / value)  # "-" would be standard input
+    except UnicodeEncodeError:
+        pass
+    raise InputError(f'"{name}" must be the name of a file, not {value!r}')
+
+
+def _plain_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that differ from their defaults, checked, in the one form that JSON gives back unchanged."""
+    options, plain = Options.of(**given), {}
+    for field in fields(Options):
+        if (value := getattr(options, field.name)) != field.default:
+            plain[field.name] = list(value) if isinstance(value, tuple) else "inf" if value == float("inf") else value
+    return plain
+
+
+def _circuit_files(folder: Path) -> set[str]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"cannot list the folder: {error.strerror}", error.filename)
+
+    names: set[str] = set()
+    for place, subfolders, files in os.walk(folder, onerror=refuse, followlinks=True):
+        here = Path(place)
+        above = {parent.resolve() for parent in (here, *here.parents)}  # a link to one of these would be a loop
+        subfolders[:] = [name for name in subfolders if name[0] != "." and (here / name).resolve() not in above]
+        circuits = (name for name in files if name[0] != "." and not name.lower().endswith(_NOT_CIRCUITS))
+        names.update((here / name).relative_to(folder).as_posix() for name in circuits)
+    return names
+
+
+def _by_stem(names: set[str]) -> dict[PurePosixPath, str]:
+    """Leaves out the names that share a stem, as their match would be a guess."""
+    stems = {name: PurePosixPath(name.removesuffix(".gz")).with_suffix("") for name in names}
+    counts = Counter(stems.values())
+    return {stem: name for name, stem in stems.items() if counts[stem] == 1}
