@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import lru_cache
 
-from sqv.pathsum.angles import EIGHTH, HALF, PI_BITS, QUARTER, SCALED_PI, TURN, WRAP, is_symbolic, negated
+from sqv.pathsum.angles import EIGHTH, HALF, NOT_DYADIC, PI_BITS, QUARTER, SCALED_PI, TURN, WRAP, is_symbolic, negated
 from sqv.pathsum.forms import TooHard, atoms_of
 from sqv.pathsum.rules import split
 from sqv.pathsum.simplify import simplify
@@ -13,6 +13,8 @@ from sqv.pathsum.sum import PathSum
 
 _MOST_PRODUCT_TERMS = 16_384
 _MOST_DEPTH = 200
+# A variable under a generic angle goes only by splitting.
+_MOST_GENERIC = 24
 
 
 class Amplitude:
@@ -108,7 +110,8 @@ class Evaluator:
         total = Amplitude.of(closed.power, closed.constant)
         for part in _independent_parts(closed):
             self._effort -= 4 + len(part.variables) + len(part.terms)
-            if self._effort < 0 or depth > _MOST_DEPTH:
+            generic = sum(bool(angle & NOT_DYADIC) for angle in part.terms.values())
+            if self._effort < 0 or depth > _MOST_DEPTH or min(generic, len(part.variables)) > _MOST_GENERIC:
                 raise TooHard(f"{len(closed.variables)} path variables resist the rules, and are too many to sum out")
             low, high = split(part, _busiest_variable(part))
             total *= self.value(low, depth + 1) + self.value(high, depth + 1)
@@ -152,7 +155,7 @@ def _busiest_variable(part: PathSum) -> int:
     for node in atoms_of(graph.cone(part.live_atoms()) & graph.nodes):
         forms += graph.operands[node]
     for form in forms:
-        variables = atoms_of(form & ~graph.nodes)
+        variables = atoms_of(form & graph.varying & ~graph.nodes)
         for variable in variables:
             scores[variable] += 1 / len(variables)
     return max(scores, key=lambda variable: (scores[variable], part.edges.get(variable, 0).bit_count()))

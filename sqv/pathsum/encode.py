@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from sqv.clock import Deadline
 from sqv.ir.angle import Angle
-from sqv.ir.gate import Gate, Operation
-from sqv.ir.lower import elementary
+from sqv.ir.gate import Gate, Operation, placed, table_gate
+from sqv.ir.lower import elementary, lowered
 from sqv.pathsum.angles import HALF, WRAP, AngleCoder, divided, negated
 from sqv.pathsum.forms import Form, TooHard
 from sqv.pathsum.simplify import remove_pending, simplify
@@ -43,7 +43,7 @@ class Encoder:
             deadline.check()
             if gate.is_symbolic:
                 # A condition adds a control, which turns a global phase into a relative one and no angle into another.
-                angles += [angle for part in elementary(gate) for angle in part.gate.angles]
+                angles += [angle for part in _parts(gate) for angle in part.gate.angles]
         self._coder, self._deadline = AngleCoder(angles, snap), deadline
         self._recipes: dict[int, _Recipe] = {}
 
@@ -77,7 +77,7 @@ class Encoder:
     def _recipe(self, gate: Gate) -> _Recipe:
         steps: list[Step] = []
         error = 0.0
-        for part, wires, _, _ in elementary(gate):
+        for part, wires, _, _ in _parts(gate):
             self._deadline.check()
             if not part.angles:
                 steps.append(Step(part.name, wires, part.controls))
@@ -96,6 +96,18 @@ class Encoder:
 
 
 _CNOT = [Step("x", (0, 1), (True,))]
+
+
+def _parts(gate: Gate) -> Iterable[Operation]:
+    """u(θ, −λ, λ) is ry(θ) in another basis, so a controlled square root of X needs controls on the ry alone."""
+    if gate.kind == "composite":
+        return [part for operation in gate.body for part in placed(_parts(operation.gate), operation)]
+    if gate.controls and gate.kind == "table" and gate.name in ("u", "u3"):
+        theta, phi, lam = gate.angles
+        if not phi + lam:
+            turn = table_gate("ry", theta, controls=gate.controls)(*range(gate.width))
+            return lowered([table_gate("p", lam)(gate.width - 1), turn, table_gate("p", phi)(gate.width - 1)])
+    return elementary(gate)
 
 
 def _next_crowd(path_sum: PathSum) -> int:

@@ -11,7 +11,7 @@ _MOST_ATOMS = 60_000
 
 
 class Graph:
-    """Only grows, so any number of sums can share it. A node's operands are older than it and hold no constant.
+    """Only grows, so any number of sums can share it. A node is the product of two older forms, less its value at 0.
 
     So every node is 0 when all variables are 0, and a form's value there is its constant bit.
     `varying` is the mask of the path variables and of the nodes above them; `reach[v]` is v and the nodes above it.
@@ -24,7 +24,7 @@ class Graph:
         self.operands: dict[int, tuple[Form, Form]] = {}
         self.reach: dict[int, int] = {}
         self._variables_below: dict[int, int] = {}
-        self._node_of: dict[tuple[Form, Form], int] = {}
+        self._product_of_plane: dict[tuple[Form, Form], Form] = {}
 
     def new_input(self) -> Form:
         return 1 << self._new_atom()
@@ -35,9 +35,9 @@ class Graph:
         self.varying |= 1 << variable
         return variable
 
-    def product(self, a: Form, b: Form) -> Form:
-        """a·b. Since a·(a ⊕ b) = a ⊕ a·b, one node serves every pair that spans the same plane."""
-        linear = 0
+    def product(self, left: Form, right: Form) -> Form:
+        """Since a·(a ⊕ b) = a ⊕ a·b and a·(b ⊕ 1) = a ⊕ a·b, one node serves all pairs that span the same plane."""
+        a, b, linear = left, right, 0
         if a & 1:
             linear, a = b, a ^ 1
         if b & 1:
@@ -50,17 +50,25 @@ class Graph:
                 a, b = b, a
         if not a:
             return linear
-        node = self._node_of.get((a, b))
-        if node is None:
-            node = self._node_of[a, b] = self._new_atom()
-            self.operands[node] = a, b
-            self.nodes |= 1 << node
-            if below := self.variables_of(a | b):
-                self._variables_below[node] = below
-                self.varying |= 1 << node
-                for variable in atoms_of(below):
-                    self.reach[variable] |= 1 << node
-        return linear ^ 1 << node
+        known = self._product_of_plane.get((a, b))
+        if known is not None:
+            return known ^ linear
+        node = self._new_atom()
+        self.operands[node] = left, right
+        self.nodes |= 1 << node
+        if below := self.variables_of(a | b):
+            self._variables_below[node] = below
+            self.varying |= 1 << node
+            for variable in atoms_of(below):
+                self.reach[variable] |= 1 << node
+        result = 1 << node | left & right & 1
+        self._product_of_plane[a, b] = result ^ linear
+        return result
+
+    def rebuilt(self, node: int, image: Callable[[Form], Form]) -> Form:
+        """The node with `image` applied to its operands."""
+        a, b = self.operands[node]
+        return self.product(image(a), image(b)) ^ a & b & 1
 
     def product_of(self, forms: Iterable[Form]) -> Form:
         total = 1
@@ -102,8 +110,7 @@ class Graph:
 
         if affected & self.nodes:
             for node in reversed(atoms_of(self.cone(roots, affected) & affected & self.nodes)):
-                a, b = self.operands[node]
-                images[node] = self.product(image(a), image(b))
+                images[node] = self.rebuilt(node, image)
         return image
 
     def _new_atom(self) -> int:

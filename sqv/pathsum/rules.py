@@ -9,6 +9,7 @@ from collections.abc import Mapping
 
 from sqv.pathsum.angles import EIGHTH, HALF, NOT_CLIFFORD, NOT_DYADIC, QUARTER, TURN, is_symbolic, off_dyadic, radians
 from sqv.pathsum.forms import Form, Span, atoms_of, reduced_echelon, union
+from sqv.pathsum.graph import Graph
 from sqv.pathsum.polynomial import as_sign
 from sqv.pathsum.sum import PathSum
 
@@ -95,21 +96,31 @@ def derivative(path_sum: PathSum, y: int, forms: list[Form]) -> tuple[bool, Form
     if constant % TURN & NOT_CLIFFORD:
         return None
     span = Span()
-    parities = tuple([(span.coordinates(form), changes[form]) for form in sorted(changes) if changes[form]])
-    if parities:
+    products: list[list[Form]] = []
+    if parities := tuple([(span.coordinates(form), changes[form]) for form in sorted(changes) if changes[form]]):
         if (found := as_sign(parities)) is None:
             return None
         if path_sum.observer:
             path_sum.observer(parities, found)
-        for factors in found.products:
-            sign ^= graph.product_of(map(span.form, factors))
+        products = [list(map(span.form, factors)) for factors in found.products]
     for atom, _, neighbours in parts:
         low, high = at_zero(1 << atom), at_one(1 << atom)
         if neighbours & reach:
             sign ^= graph.product(low, at_zero(neighbours)) ^ graph.product(high, at_one(neighbours))
         else:
             sign ^= graph.product(low ^ high, neighbours)
+    for factors in sorted(products, key=len):
+        sign = _plus_product(graph, sign, *factors) if len(factors) == 2 else sign ^ graph.product_of(factors)
     return bool(constant & QUARTER), sign ^ bool(constant & HALF)
+
+
+def _plus_product(graph: Graph, form: Form, a: Form, b: Form) -> Form:
+    """form ⊕ a·b. Negating a factor takes in a copy of the other, which keeps forms short."""
+    rest, a, b = min(
+        [(form, a, b), (form ^ a, a, b ^ 1), (form ^ b, a ^ 1, b), (form ^ a ^ b ^ 1, a ^ 1, b ^ 1)],
+        key=lambda choice: (choice[0] >> 1).bit_count(),
+    )
+    return rest ^ graph.product(a, b)
 
 
 def remove_variable(path_sum: PathSum, y: int) -> bool:

@@ -19,6 +19,7 @@ from sqv.pathsum.forms import TooHard
 from sqv.pathsum.sum import PathSum
 from sqv.smt import channel, closed, unitary
 from sqv.smt.attempt import Attempt
+from sqv.smt.solver import GaveUp
 from sqv.smt.summation import by_real_arithmetic
 
 Approach = Callable[[Attempt], Finding]
@@ -43,12 +44,15 @@ def decide(pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | No
     reasons: list[str] = []
     unfinished: list[Approach] = []
     approaches = _for_channels(attempt) if pair.is_channel else _for_unitaries(attempt)
-    # No approach may take more than half of the time that is left until all have had a turn.
+    # Until all have had a turn, no approach may wait long for Z3 or take more than half of the time that is left.
     for approach, share in chain(((a, 0.5) for a in approaches), ((a, 1.0) for a in unfinished)):
+        attempt.solver.is_patient = share == 1.0
         try:
             found = approach(attempt.until(deadline.within(deadline.remaining() * share)))
         except TooHard as error:
             reasons.append(str(error))
+            if isinstance(error, GaveUp) and share < 1.0:
+                unfinished.append(approach)
             continue
         except OutOfTime:
             deadline.check()

@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from sqv.pathsum.angles import HALF, TURN, WRAP, is_symbolic, radians, signed
 from sqv.pathsum.forms import Form, Span, TooHard, atoms_of, union
 from sqv.pathsum.polynomial import expanded
-from sqv.smt.prover import Prover
+from sqv.smt.prover import LARGE_TABLE, SMALL_TABLE, Prover
 from sqv.smt.queries import phase_leaves_arc
 from sqv.smt.simulation import Simulation, shrunk
-from sqv.smt.solver import UNLIMITED
 
 Terms = Sequence[tuple[Form, int]]
 
 _MOST_UNCLEARED_TERMS = 24
-_MOST_CLEARING_ROUNDS = 16
+_QUADRATIC_ROUNDS, _MOST_CLEARING_ROUNDS = 3, 16
 # Each round multiplies coefficients by under 2^18, and the slots of symbols must not overflow.
 _MOST_SYMBOLIC_ROUNDS = 3
 _MOST_MODELS = 64
+_EXPANSION_EFFORT = 100_000
 _ROUNDING = 1e-14
 
 
@@ -56,25 +56,35 @@ class PhaseQuestion:
         if self._constant is not None and is_symbolic(self._constant):
             raise TooHard("the global phase depends on parameters")
         if _has_symbols(terms):
-            terms = _cleared(prover, terms, _MOST_SYMBOLIC_ROUNDS)
+            terms = _cleared(prover, terms, _MOST_SYMBOLIC_ROUNDS, prover.sweeper.images)
             if _has_symbols(terms):
                 raise TooHard("the phase depends on parameters")
         if prover.takes_shortcuts:
-            self._bound_by_size(terms)
-            if not self._is_decided():
-                self._simulate(terms)
-        if not self._is_decided():
-            if prover.takes_shortcuts or len(self._terms) > _MOST_UNCLEARED_TERMS:
-                terms = _cleared(prover, terms, _MOST_CLEARING_ROUNDS)
-            elif not _has_symbols(self._terms):
-                terms = self._terms
-            if prover.takes_shortcuts:
-                self._bound_by_size(terms)
-        if not self._is_decided() or not prover.takes_shortcuts:
+            terms = self._by_shortcuts(terms)
+        elif len(self._terms) > _MOST_UNCLEARED_TERMS:
+            terms = _cleared(prover, terms, _MOST_CLEARING_ROUNDS, prover.sweeper.images)
+        elif not _has_symbols(self._terms):
+            terms = self._terms
+        if not (prover.takes_shortcuts and self._is_decided()):
             self._ask_solver(terms)
         lower, values = self._lower()
         assignments = [self._shrunk(terms, value) if lower > self._reject else self._seen[value] for value in values]
         return PhaseBounds(lower, self._upper(self._low, self._high), tuple(assignments))
+
+    def _by_shortcuts(self, terms: Terms) -> Terms:
+        """Returns the phase in the simplest terms found."""
+        prover = self._prover
+        self._bound_by_size(terms)
+        if not self._is_decided():
+            self._simulate(terms, SMALL_TABLE)
+        if not self._is_decided():
+            self._bound_by_size(_cleared(prover, terms, _QUADRATIC_ROUNDS, prover.quadratic_sweeper.images))
+        if not self._is_decided():
+            self._simulate(terms, LARGE_TABLE)
+        if not self._is_decided():
+            terms = _cleared(prover, terms, _MOST_CLEARING_ROUNDS, prover.sweeper.images)
+            self._bound_by_size(terms)
+        return terms
 
     def _upper(self, low: int, high: int) -> float:
         if self._constant is None:
@@ -107,8 +117,8 @@ class PhaseQuestion:
         if high - low < self._high - self._low:
             self._low, self._high = low, high
 
-    def _simulate(self, terms: Terms) -> None:
-        simulation, is_complete = self._prover.simulation(union(form for form, _ in terms))
+    def _simulate(self, terms: Terms, most_bits: int) -> None:
+        simulation, is_complete = self._prover.simulation(union(form for form, _ in terms), most_bits)
         extremes = self._note_extremes(simulation, terms)
         if is_complete:
             self._narrow(*extremes)
@@ -138,7 +148,7 @@ class PhaseQuestion:
             if high - low >= TURN:
                 return
             query = phase_leaves_arc(prover.graph, terms, low, high - low)
-            model = prover.solver.find_model(query, UNLIMITED, prover.deadline)
+            model = prover.solver.find_model(query, prover.solver.effort, prover.deadline)
             if model is None:
                 self._narrow(low, high)
                 return
@@ -178,23 +188,36 @@ def _digits(simulation: Simulation, terms: Terms) -> list[int]:
     return digits
 
 
-def _cleared(prover: Prover, terms: Terms, most_rounds: int) -> Terms:
+def _cleared(prover: Prover, terms: Terms, most_rounds: int, swept: Callable[[list[Form]], list[Form]]) -> Terms:
     """The same phase over independent forms, or as near as can be afforded. What is constant then has no terms.
 
     Expanding a dependent form leaves products at twice its angle, which become swept nodes. With the finest angles
     first in the basis, each round settles the finest level that was not settled.
     """
-    with suppress(TooHard):
-        for round_ in range(most_rounds):
+    for round_ in range(most_rounds):
+        prover.deadline.check()
+        span = Span()
+        order = sorted(terms, key=lambda term: (term[1] & -term[1] if round_ else 0, term[0].bit_count(), term[0]))
+        parities = [(span.coordinates(form), angle) for form, angle in order]
+        if round_ and len(span.basis) == len(terms):
+            break
+        try:
+            polynomial = expanded(parities)
+        except TooHard:
+            break
+        products, sign = [], 0
+        for monomial, angle in polynomial.items():
             prover.deadline.check()
-            span = Span()
-            order = sorted(terms, key=lambda term: (term[1] & -term[1] if round_ else 0, term[0].bit_count(), term[0]))
-            parities = [(span.coordinates(form), angle) for form, angle in order]
-            if round_ and len(span.basis) == len(terms):
-                break
-            monomials = expanded(parities).items()
-            products = [(prover.graph.product_of(span.basis[k] for k in atoms_of(m)[::-1]), a) for m, a in monomials]
-            if products:
-                prover.sweeper.image(union(form for form, _ in products))
-            terms = _merged((prover.sweeper.image(form), angle) for form, angle in products)
+            form = prover.graph.product_of(span.basis[k] for k in reversed(atoms_of(monomial)))
+            if angle == HALF:
+                sign ^= form
+            else:
+                products.append((form, angle))
+        if prover.takes_shortcuts and not products:
+            with suppress(TooHard):
+                if prover.model_by_algebra([sign], _EXPANSION_EFFORT) is None:
+                    return []
+        if not (terms := _merged([*products, (sign, HALF)])):
+            break
+        terms = _merged(zip(swept([form for form, _ in terms]), [angle for _, angle in terms]))
     return terms

@@ -12,11 +12,11 @@ from sqv.pathsum.graph import Graph
 from sqv.smt.algebra import cancels_as_quadratic, model_by_expansion
 from sqv.smt.queries import forms_differ
 from sqv.smt.simulation import Simulation, shrunk
-from sqv.smt.solver import UNLIMITED, Solver
-from sqv.smt.sweep import Sweeper
+from sqv.smt.solver import Solver
+from sqv.smt.sweep import QuadraticSweeper, Sweeper
 
-_MOST_EXHAUSTIVE_LEAVES = 22
-_MOST_EXHAUSTIVE_BITS = 1 << 29
+# The size of an exhaustive simulation, in bits: one that costs nothing to speak of, and one that still beats Z3.
+SMALL_TABLE, LARGE_TABLE = 1 << 24, 1 << 30
 _SAMPLES = 1024
 _QUADRATIC_NODES = 400
 _EXPANSION_EFFORT = 8000
@@ -29,18 +29,18 @@ class Prover:
     def __init__(self, graph: Graph, roots: int, solver: Solver, deadline: Deadline) -> None:
         self.graph, self.solver, self.deadline = graph, solver, deadline
         self.takes_shortcuts = solver.folder is None
+        self.quadratic_sweeper = QuadraticSweeper(graph, deadline)
         self._roots = roots
 
     @cached_property
     def sweeper(self) -> Sweeper:
         return Sweeper(self.graph, self._roots, self.solver, self.deadline)
 
-    def simulation(self, roots: int) -> tuple[Simulation, bool]:
+    def simulation(self, roots: int, most_bits: int) -> tuple[Simulation, bool]:
         """Patterns for the leaves below `roots`, and whether they are all that there are."""
         cone = self.graph.cone(roots)
         leaves = cone & ~self.graph.nodes & ~1
-        count = leaves.bit_count()
-        if count <= _MOST_EXHAUSTIVE_LEAVES and cone.bit_count() << count <= _MOST_EXHAUSTIVE_BITS:
+        if cone.bit_count() + 64 << leaves.bit_count() <= most_bits:
             return Simulation.exhaustive(self.graph, leaves, self.deadline), True
         return Simulation.sampled(self.graph, leaves, _SAMPLES, self.deadline), False
 
@@ -50,35 +50,39 @@ class Prover:
     def find_difference(self, pairs: Sequence[tuple[Form, Form]], claim: str) -> int | None:
         """An assignment with few ones under which some pair differs, or None if there is none."""
         differences = [a ^ b for a, b in pairs if a != b]
-
-        def shows(simulation: Simulation) -> int:
-            return union(map(simulation.value, differences))
-
         if self.takes_shortcuts:
-            if not differences:
-                return None
-            simulation, is_complete = self.simulation(union(differences))
-            if patterns := shows(simulation):
-                return shrunk(self.graph, simulation.assignment(patterns), shows, self.deadline)
+            model = self._by_shortcuts(differences, claim) if differences else None
+        elif self.is_small(union(differences)):
+            model = self._by_solver(pairs, claim)
+        else:
+            images = self.sweeper.images([form for both in pairs for form in both])
+            model = self._by_solver(list(zip(images[::2], images[1::2])), claim)
+        return model and shrunk(self.graph, model, lambda trial: union(map(trial.value, differences)), self.deadline)
+
+    def _by_shortcuts(self, forms: list[Form], claim: str) -> int | None:
+        for most_bits in SMALL_TABLE, LARGE_TABLE:
+            simulation, is_complete = self.simulation(union(forms), most_bits)
+            if patterns := union(map(simulation.value, forms)):
+                return simulation.assignment(patterns)
             if is_complete:
                 return None
-            with suppress(TooHard):
-                model = self._by_algebra(differences)
-                return model and shrunk(self.graph, model, shows, self.deadline)
-            pairs = [(a, b) for a, b in pairs if a != b]
-        if self.takes_shortcuts or not self.is_small(union(differences)):
-            self.sweeper.image(union(a | b for a, b in pairs))
-            pairs = [(self.sweeper.image(a), self.sweeper.image(b)) for a, b in pairs]
-        if self.takes_shortcuts and not (pairs := [(a, b) for a, b in pairs if a != b]):
-            return None
-        model = self.solver.find_model(forms_differ(self.graph, "outputs", claim, pairs), UNLIMITED, self.deadline)
-        return model and shrunk(self.graph, model, shows, self.deadline)
+            if most_bits == SMALL_TABLE:
+                forms = [form for form in self.quadratic_sweeper.images(forms) if form]
+                with suppress(TooHard):
+                    return self.model_by_algebra(forms, _EXPANSION_EFFORT)
+        pairs = [(form, 0) for form in self.sweeper.images(forms) if form]
+        return self._by_solver(pairs, claim) if pairs else None
 
-    def _by_algebra(self, differences: list[Form]) -> int | None:
-        for form in differences:
+    def _by_solver(self, pairs: Sequence[tuple[Form, Form]], claim: str) -> int | None:
+        query = forms_differ(self.graph, "outputs", claim, pairs)
+        return self.solver.find_model(query, self.solver.effort, self.deadline)
+
+    def model_by_algebra(self, forms: list[Form], effort: int) -> int | None:
+        """An assignment under which some form is 1, or None. Raises `TooHard` when the effort is spent."""
+        for form in forms:
             self.deadline.check()
             if not cancels_as_quadratic(self.graph, form, _QUADRATIC_NODES):
-                model = model_by_expansion(self.graph, form, _EXPANSION_EFFORT)
+                model = model_by_expansion(self.graph, form, effort)
                 if model is not None:
                     return model
         return None

@@ -13,6 +13,9 @@ from sqv.pathsum.forms import Form, atoms_of, union
 from sqv.pathsum.graph import Graph
 from sqv.pathsum.polynomial import Sign
 
+_LONG_FORM = 4
+_RECENT_FORMS = 16
+
 
 class Query(NamedTuple):
     """A model gives a value to each atom of `leaves`."""
@@ -25,7 +28,7 @@ class Query(NamedTuple):
 
 
 def atom_name(atom: int) -> str:
-    return f"a{atom}" if atom else "true"
+    return f"a{atom}"
 
 
 def joined(operator: str, operands: Sequence[str], empty: str) -> str:
@@ -33,6 +36,8 @@ def joined(operator: str, operands: Sequence[str], empty: str) -> str:
 
 
 def formula(form: Form) -> str:
+    if form & 1:
+        return f"(not {formula(form ^ 1)})" if form > 1 else "true"
     return joined("xor", [atom_name(atom) for atom in atoms_of(form)], "false")
 
 
@@ -41,9 +46,24 @@ def definitions(graph: Graph, roots: int, within: int = -1) -> tuple[list[str], 
     atoms = graph.cone(roots, within) & ~1
     defined = atoms & graph.nodes & within
     lines = [f"(declare-const {atom_name(atom)} Bool)" for atom in reversed(atoms_of(atoms))]
+    named: list[Form] = []
+
+    def shared(form: Form) -> str:
+        """Solvers cannot see that two long XORs are nearly the same, so one is written in terms of the other."""
+        if form.bit_count() <= _LONG_FORM:
+            return formula(form)
+        text, length = formula(form), form.bit_count()
+        for index, other in enumerate(named[-_RECENT_FORMS:], max(0, len(named) - _RECENT_FORMS)):
+            if (form ^ other).bit_count() + 1 < length:
+                text, length = f"(xor f{index} {formula(form ^ other)})", (form ^ other).bit_count() + 1
+        lines.append(f"(define-fun f{len(named)} () Bool {text})")
+        named.append(form)
+        return f"f{len(named) - 1}"
+
     for node in reversed(atoms_of(defined)):
         a, b = graph.operands[node]
-        lines.append(f"(assert (= {atom_name(node)} (and {formula(a)} {formula(b)})))")
+        value = f"(or {shared(a ^ 1)} {shared(b ^ 1)})" if a & b & 1 else f"(and {shared(a)} {shared(b)})"
+        lines.append(f"(assert (= {atom_name(node)} {value}))")
     return lines, atoms ^ defined
 
 

@@ -72,7 +72,8 @@ class Simulation:
             for node in reversed(atoms_of(nodes)):
                 self.deadline.check()
                 a, b = graph.operands[node]
-                self._values[node] = self._known_value(a) & self._known_value(b)
+                product = self._known_value(a) & self._known_value(b)
+                self._values[node] = product ^ self.everywhere if a & b & 1 else product
             self._unknown ^= nodes
         return self._known_value(form)
 
@@ -86,7 +87,7 @@ class Simulation:
         ones = assignment | 1
         for node in reversed(atoms_of(~self._unknown)):
             a, b = self.graph.operands[node]
-            ones |= ((a & ones).bit_count() & (b & ones).bit_count() & 1) << node
+            ones |= (((a & ones).bit_count() & (b & ones).bit_count() ^ a & b) & 1) << node
         self._values = {atom: value << 1 | ones >> atom & 1 for atom, value in self._values.items()}
         self._recent.clear()
         self.count += 1

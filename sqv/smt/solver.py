@@ -16,22 +16,35 @@ from sqv.smt.queries import Query, atom_name
 
 # Efforts are in Z3's own count of work, not seconds, so that load on the machine changes no answer.
 LEMMA_EFFORT = 400_000
-UNLIMITED = 0
+_UNLIMITED = 0
 _FIRST_TRY_EFFORT = 100_000
 _POLL_SECONDS = 0.02
 _POLLS_FOR_STOPPING = 15
 
 
+class GaveUp(TooHard):
+    """Z3 used up its effort on a query."""
+
+
 class Solver:
-    """With a `folder`, each query is written there with its answer, numbered on from any that it already holds."""
+    """With a `folder`, each query is written there with its answer, numbered on from any that it already holds.
+
+    Until `is_patient` is set, a hard query is soon given up, since another approach may not need it.
+    """
 
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
+        self.is_patient = False
         self._context: Any = None
         self._written: int | None = None
 
+    @property
+    def effort(self) -> int:
+        """For a query that settles the question."""
+        return _UNLIMITED if self.is_patient else LEMMA_EFFORT
+
     def find_model(self, query: Query, effort: int, deadline: Deadline, only_if_proved: bool = False) -> int | None:
-        """The mask of the leaves that a model sets, or None if there is no model. Raises `TooHard` if Z3 gives up."""
+        """The mask of the leaves that a model sets, or None if there is no model. May raise `GaveUp`."""
         with importing():
             import z3
 
@@ -66,12 +79,12 @@ class Solver:
             if self.folder is not None and (answer == "unsat" or not only_if_proved):
                 self._write(self.folder, query, answer)
         if answer == "unknown":
-            raise TooHard(f"Z3 gave up on a query about the {query.kind}")
+            raise GaveUp(f"Z3 gave up on a query about the {query.kind}")
         return ones if answer == "sat" else None
 
     def confirm(self, query: Query, deadline: Deadline) -> None:
         """Has Z3 prove again what the algebra found."""
-        if self.find_model(query, UNLIMITED, deadline) is not None:
+        if self.find_model(query, _UNLIMITED, deadline) is not None:
             raise InternalError(f"Z3 refutes a step of the path-sum algebra: {query.claim}")
 
     def _interruptibly(self, solve: Callable[[], tuple[str, int]], deadline: Deadline) -> tuple[str, int]:

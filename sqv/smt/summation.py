@@ -14,6 +14,7 @@ from sqv.pathsum.sum import PathSum
 from sqv.smt.attempt import Attempt
 from sqv.smt.queries import Query, definitions, formula, joined
 from sqv.smt.simulation import Simulation
+from sqv.smt.solver import GaveUp
 from sqv.smt.unitary import resisting
 
 _MOST_VARIABLES = 6
@@ -63,9 +64,11 @@ def by_real_arithmetic(attempt: Attempt, miter: PathSum) -> Finding:
     large = [f"(> (- {a} {b}) {_number(Fraction(slack))})" for p in zip(total, target) for a, b in (p, p[::-1])]
     lines.append(f"(assert {joined('or', large, '')})")
     claim = "Summed over its paths, every entry of the miter is close to that of a global phase."
-    model = attempt.solver.find_model(
-        Query("sum", claim, "QF_LRA", "\n".join(lines), leaves), _EFFORT, attempt.deadline
-    )
+    try:
+        query = Query("sum", claim, "QF_LRA", "\n".join(lines), leaves)
+        model = attempt.solver.find_model(query, _EFFORT, attempt.deadline)
+    except GaveUp:
+        raise resisting(miter) from None
     if model is None:
         return attempt.finding(0.0, entries * (2 * slack + 1e-15), miter.charged)
     ones = model & (2 << len(attempt.inputs)) - 1

@@ -5,77 +5,121 @@ One query about two whole adders is too hard for Z3; a query about each carry, g
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from contextlib import suppress
 
 from sqv.clock import Deadline
-from sqv.pathsum.forms import Form, TooHard, atoms_of
+from sqv.pathsum.forms import Form, TooHard, atoms_of, union
 from sqv.pathsum.graph import Graph
-from sqv.smt.algebra import cancels_as_quadratic, model_by_expansion
+from sqv.smt.algebra import as_pairs, cancels_as_quadratic, model_by_expansion
 from sqv.smt.queries import forms_differ
 from sqv.smt.simulation import Simulation
-from sqv.smt.solver import LEMMA_EFFORT, Solver
+from sqv.smt.solver import LEMMA_EFFORT, GaveUp, Solver
 
 _QUADRATIC_NODES = 12
 _EXPANSION_EFFORT = 1500
 _WINDOW_DEPTH = 2
 _MOST_ATOMS = 20_000
+_MOST_PAIRS, _MOST_PAIRS_OF_NODE = 3_000_000, 5000
 
 
-class Sweeper:
-    """When a node's simulated value is the XOR of those of kept atoms, and that is proved, the XOR replaces it.
-
-    Each row is a simulated value with the form that has it. Rows are keyed by their highest pattern, counted from the
-    top, since a counterexample joins at the bottom.
-    """
-
-    def __init__(self, graph: Graph, roots: int, solver: Solver, deadline: Deadline) -> None:
-        self._graph, self._solver, self._deadline = graph, solver, deadline
-        cone = graph.cone(roots)
-        if cone.bit_count() > _MOST_ATOMS:
-            raise TooHard(f"the wires depend on more than {_MOST_ATOMS} products")
-        leaves = cone & ~graph.nodes & ~1
-        self._simulation = Simulation.sampled(graph, leaves, cone.bit_count() * 5 // 4 + 512, deadline)
-        self._rows: dict[int, tuple[int, Form]] = {}
+class _Rebuilder(ABC):
+    def __init__(self, graph: Graph, deadline: Deadline) -> None:
+        self._graph, self._deadline = graph, deadline
         self._images: dict[int, Form] = {}
         self._replaced, self._unswept = 0, -1
-        for leaf in atoms_of(leaves):
-            self._dependence(1 << leaf)
 
-    def image(self, form: Form) -> Form:
-        """An equal form over kept atoms. The leaves below `form` must be among those below the roots."""
+    def images(self, forms: Sequence[Form]) -> list[Form]:
+        """Equal forms over the atoms that are kept."""
         graph = self._graph
-        for node in reversed(atoms_of(graph.cone(form, self._unswept) & graph.nodes & self._unswept)):
+        for node in reversed(atoms_of(graph.cone(union(forms), self._unswept) & graph.nodes & self._unswept)):
+            self._deadline.check()
             if not self._unswept >> node & 1:
                 continue
-            rebuilt = graph.product(*map(self._swept, graph.operands[node]))
+            rebuilt = graph.rebuilt(node, self._swept)
+            # Operands that were swept span a plane of kept atoms, whose node is the only one that can be new.
             if fresh := rebuilt & graph.nodes & self._unswept:
-                self._settle(fresh)
+                self._unswept ^= fresh
+                if (equal := self._equal_form(fresh.bit_length() - 1)) is not None:
+                    self._replace(fresh.bit_length() - 1, equal)
             if rebuilt != 1 << node:
-                self._replace(1 << node, self._swept(rebuilt))
-        return self._swept(form)
+                self._replace(node, self._swept(rebuilt))
+        return list(map(self._swept, forms))
+
+    @abstractmethod
+    def _equal_form(self, node: int) -> Form | None:
+        """A form over kept atoms that is proved equal to the node; or None, after which the node is kept."""
 
     def _swept(self, form: Form) -> Form:
         for node in atoms_of(form & self._replaced):
             form ^= 1 << node ^ self._images[node]
         return form
 
-    def _replace(self, node: Form, image: Form) -> None:
-        self._images[node.bit_length() - 1] = image
-        self._replaced |= node
-        self._unswept &= ~node
+    def _replace(self, node: int, image: Form) -> None:
+        self._images[node] = image
+        self._replaced |= 1 << node
+        self._unswept &= ~(1 << node)
 
-    def _settle(self, node: Form) -> None:
-        self._unswept &= ~node
-        with suppress(TooHard):
-            while zero := self._dependence(node):
-                model = self._find_model(node, zero ^ node)
-                if model is None:
-                    self._replace(node, zero ^ node)
-                    return
-                ones = self._simulation.prepend(model)
-                self._rows = {
-                    key: (value << 1 | (form & ones).bit_count() & 1, form) for key, (value, form) in self._rows.items()
-                }
+
+class QuadraticSweeper(_Rebuilder):
+    """Finds only the relations that show when each node is multiplied out once, but in nearly linear time."""
+
+    def __init__(self, graph: Graph, deadline: Deadline) -> None:
+        super().__init__(graph, deadline)
+        self._rows: dict[tuple[int, int], tuple[set[tuple[int, int]], Form]] = {}
+        self._room = _MOST_PAIRS
+
+    def _equal_form(self, node: int) -> Form | None:
+        expansion = as_pairs(self._graph, node, min(self._room, _MOST_PAIRS_OF_NODE))
+        if expansion is None:
+            return None
+        pairs, form = expansion
+        while pairs:
+            row = self._rows.get(top := max(pairs))
+            if row is None:
+                self._rows[top] = pairs, form ^ 1 << node
+                self._room -= len(pairs)
+                return None
+            pairs ^= row[0]
+            form ^= row[1]
+        return form
+
+
+class Sweeper(_Rebuilder):
+    """When a node's simulated value is the XOR of those of kept atoms, and that is proved, the XOR replaces it.
+
+    Each row is a simulated value with the form that has it. Rows are keyed by their highest pattern, counted from the
+    top, since a counterexample joins at the bottom. Only forms over the leaves below `roots` may be swept.
+    """
+
+    def __init__(self, graph: Graph, roots: int, solver: Solver, deadline: Deadline) -> None:
+        super().__init__(graph, deadline)
+        self._solver = solver
+        cone = graph.cone(roots)
+        if cone.bit_count() > _MOST_ATOMS:
+            raise TooHard(f"the wires depend on more than {_MOST_ATOMS} products")
+        leaves = cone & ~graph.nodes & ~1
+        self._simulation = Simulation.sampled(graph, leaves, cone.bit_count() * 5 // 4 + 512, deadline)
+        self._rows: dict[int, tuple[int, Form]] = {}
+        for leaf in atoms_of(leaves):
+            self._dependence(1 << leaf)
+
+    def _equal_form(self, node: int) -> Form | None:
+        while zero := self._dependence(1 << node):
+            try:
+                model = self._find_model(1 << node, zero ^ 1 << node)
+            except GaveUp:
+                if self._solver.is_patient:
+                    return None
+                raise
+            if model is None:
+                return zero ^ 1 << node
+            ones = self._simulation.prepend(model)
+            self._rows = {
+                key: (value << 1 | (form & ones).bit_count() & 1, form) for key, (value, form) in self._rows.items()
+            }
+        return None
 
     def _dependence(self, form: Form) -> Form:
         """The form's XOR with kept atoms that is 0 on every pattern; or, if there is none, 0 after keeping it."""
