@@ -20,7 +20,7 @@ _ROUNDING = 256 * UNIT_ROUNDOFF  # NumPy sums in pairs, so the error grows with 
 
 
 def array_contrast(before: Group, after: Group, kept: list[int], read: list[int], deadline: Deadline) -> Contrast:
-    left, right = (arranged(group, kept, read, deadline) for group in (before, after))
+    left, right = (_arranged(group, kept, read, deadline) for group in (before, after))
     overlap, rounding, upper = None, _ROUNDING, None
     if left.size == right.size == 1 << len(kept):
         overlap = complex((left.conj() * right).sum())
@@ -42,7 +42,14 @@ def array_contrast(before: Group, after: Group, kept: list[int], read: list[int]
     return Contrast(max(0.0, distance - rounding), upper, overlap, kept, read, keys_of([worst], read)[0], mixtures)
 
 
-def arranged(group: Group, kept: list[int], read: list[int], deadline: Deadline) -> Array:
+def squared_norm_outside(direction: Group, state: Group, deadline: Deadline) -> float:
+    """Of the part of `state` that is orthogonal to `direction` on the latter's wires."""
+    unit, rows = (_arranged(group, sorted(direction.wires), [], deadline)[0] for group in (direction, state))
+    along = (rows * unit.conj()).sum(axis=1)
+    return float(squared_norms(rows - along[:, None] * unit, (0, 1)))
+
+
+def _arranged(group: Group, kept: list[int], read: list[int], deadline: Deadline) -> Array:
     """The normalised state on the axes (outcome, hidden wires, kept wires)."""
     if len(group.wires) > MOST_WIRES:
         raise TooLarge(f"the state of {len(group.wires)} entangled wires has too many terms")

@@ -28,7 +28,7 @@ class Contrast(NamedTuple):
 def sparse_contrast(
     before: SparseGroup, after: SparseGroup, kept: list[int], read: list[int], deadline: Deadline
 ) -> Contrast:
-    sides = [_by_outcome(group.amplitudes, mask_of(kept), mask_of(read)) for group in (before, after)]
+    sides = [by_outcome(group.amplitudes, mask_of(kept), mask_of(read)) for group in (before, after)]
     norms, rounding = {}, 0.0
     for outcome in sorted(sides[0].keys() | sides[1].keys()):
         deadline.check()
@@ -63,7 +63,8 @@ def squared_norm_across(direction: Amplitudes, state: Amplitudes) -> float:
     return squared_norm({k: state.get(k, 0) - along * direction.get(k, 0) for k in direction.keys() | state.keys()})
 
 
-def _by_outcome(amplitudes: Amplitudes, kept: int, read: int) -> dict[int, Mixture]:
+def by_outcome(amplitudes: Amplitudes, kept: int, read: int) -> dict[int, Mixture]:
+    """For each value of the wires in the mask `read`, what a normalised state leaves on those in `kept`."""
     scale = squared_norm(amplitudes) ** -0.5
     states: dict[int, Amplitudes] = {}
     for key, amplitude in amplitudes.items():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -40,6 +40,12 @@ class DenseGroup:
         """Applies the waiting actions, and returns a bound on the rounding."""
         pending, self._pending = self._pending, []
         return evolve(pending, self.vector[:, None], deadline) if pending else 0.0
+
+    def share_of(self, pattern: Mapping[int, int]) -> float:
+        """The probability that the wires of the group that are in `pattern` read their values."""
+        weights = np.abs(self.vector).reshape((2,) * len(self.wires)) ** 2
+        matching = weights[tuple(pattern.get(wire, slice(None)) for wire in self.wires)]
+        return float(np.ravel(matching).sum() / weights.sum())
 
     def thinned(self, floor: float, most: int) -> tuple[SparseGroup, float] | None:
         """The amplitudes of at least `floor` and the norm of the others, unless they are more than `most`."""

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from sqv.clock import Deadline, OutOfTime
 from sqv.dense.actions import Amplitudes, TooLarge, set_bits
 from sqv.dense.comparison import Comparison, compare
-from sqv.dense.contrast import Mixture, inner_product, squared_norm, weight
+from sqv.dense.contrast import Mixture, by_outcome, inner_product, squared_norm, weight
 from sqv.dense.kets import bits_text, ket_text, wires_text
 from sqv.dense.program import program_of
 from sqv.dense.simulator import Limits, State
@@ -64,6 +64,17 @@ def replay(pair: Pair, witness: Witness, deadline: Deadline) -> Replay | None:
     except OutOfTime:
         pass
     return None
+
+
+def result_text(state: State, width: int) -> str | None:
+    """What a program leaves on its first `width` wires, if that can be said briefly."""
+    if width > _MOST_WIRES_SHOWN or state.size(range(width)) > 256:
+        return None
+    group = state.product(range(width))
+    if not isinstance(group, SparseGroup):
+        return None
+    mixture = sorted(by_outcome(group.amplitudes, (1 << width) - 1, 0)[0], key=lambda part: -part[0])
+    return _mixture_text(mixture, _telling_keys(mixture, []), range(width), 4, None)
 
 
 def _described(pair: Pair, comparison: Comparison, phase: complex, input_state: str | None) -> Replay:

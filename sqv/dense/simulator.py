@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 Group: TypeAlias = "SparseGroup | DenseGroup"
 
 _FEWEST_ENTRIES_FOR_AN_ARRAY = 512
+_WORK_WORTH_AN_IMPORT = 10_000  # past this, NumPy is used for smaller groups too
 _STEP_ROUNDING = 16 * UNIT_ROUNDOFF  # of one product of factors, or one split
 
 
@@ -187,7 +188,8 @@ class State:
             raise TooLarge("the state is too entangled to follow quickly")
 
     def _suits_an_array(self, size: int, width: int) -> bool:
-        if size < _FEWEST_ENTRIES_FOR_AN_ARRAY or width > self.limits.most_dense_wires:
+        fewest = _FEWEST_ENTRIES_FOR_AN_ARRAY // (8 if self.work > _WORK_WORTH_AN_IMPORT else 1)
+        if size < fewest or width > self.limits.most_dense_wires:
             return False
         return size > self.limits.most_entries or 8 * size >= 1 << width
 

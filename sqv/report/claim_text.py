@@ -1,0 +1,38 @@
+"""The output of `sqv prove`."""
+
+from __future__ import annotations
+
+from sqv.check.claims import ClaimResult
+from sqv.report.cases import printable
+from sqv.report.text import _above, _below
+
+_LONGEST_ECHO = 160
+
+
+def render_claim(result: ClaimResult) -> str:
+    lower, upper = result.distance
+    headline = {
+        "proved": f"proved, to within {_above(upper)}" if upper else "proved, exactly",
+        "refuted": f"refuted: the claim is off by at least {_below(lower)}",
+        "unknown": f"unknown: {result.reason}",
+    }[result.verdict]
+    rows = [("claim", _shortened(result.claim))]
+    if result.input:
+        rows.append(("input", f"|{_shortened(result.input)}>  (qubit 0 first)"))
+    if result.probability and result.verdict != "proved":
+        least, most = (f"{bound:.10g}" for bound in result.probability)
+        span = f"from {least} to {most}" if result.probability.lower else f"at most {_above(result.probability.upper)}"
+        rows.append(("probability", least if least == most else span))
+    elif result.verdict == "unknown":
+        rows.append(("distance", f"from {_below(lower)} to {_above(upper)}; the tolerance is {result.tolerance:g}"))
+    if result.result:
+        rows.append(("result", result.result))
+    if result.cross_check:
+        rows.append(("cross-check", result.cross_check))
+    if result.decided_by:
+        rows.append(("decided by", f"{result.decided_by}, in {result.seconds:.3f} s"))
+    return "\n".join(map(printable, [headline, *(f"  {label:<11} {text}" for label, text in rows)]))
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_ECHO else f"{text[: _LONGEST_ECHO // 2]}…{text[-_LONGEST_ECHO // 4 :]}"

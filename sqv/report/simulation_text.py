@@ -1,0 +1,56 @@
+"""The output of `sqv simulate`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+from sqv.check.simulation import Ket, Simulation
+from sqv.dense.kets import number_text, sum_text
+from sqv.report.cases import printable
+
+
+def render_simulation(simulation: Simulation) -> str:
+    return "\n".join(map(printable, _lines(simulation)))
+
+
+def _lines(simulation: Simulation) -> Iterator[str]:
+    kind, width, input, rows, count = simulation
+    if kind == "matrix":
+        yield "unitary semantics: what each basis state becomes (qubit 0 first)"
+        yield from _table([(f"|{row.label}>", "->", _sum(row.ket)) for row in rows], count - len(rows))
+    elif kind == "state":
+        yield f"unitary semantics, from |{input}> (qubit 0 first)"
+        ket = rows[0].ket
+        terms = [(f"|{bits}>", number_text(z, _digits(ket)), f"{abs(z) ** 2:.6g}") for z, bits in ket.terms]
+        yield from _table([("state", "amplitude", "probability"), *terms], ket.term_count - len(terms))
+    elif kind == "density":
+        yield f"density semantics, from |{input}> (qubit 0 first)"
+        diagonal, matrix = (row.ket for row in rows)
+        entries = [(f"|{bits[:width]}><{bits[width:]}|", number_text(z, _digits(matrix))) for z, bits in matrix.terms]
+        yield from _table([("entry", "value"), *entries], matrix.term_count - len(entries))
+        yield "if every qubit is then measured"
+        chances = [(bits, f"{z.real:.6g}") for z, bits in diagonal.terms]
+        yield from _table([("outcome", "probability"), *chances], diagonal.term_count - len(chances))
+    else:
+        yield f"non-deterministic semantics, from |{input}> (qubit 0 first): {count} branch{'es' * (count != 1)}"
+        cells = [(row.label, f"{row.probability:.6g}", _sum(row.ket)) for row in rows]
+        table = [("bits (bit 0 first)", "probability", "state, not normalised"), *cells]
+        yield from _table([line[not rows[0].label :] for line in table], count - len(rows))
+
+
+def _digits(ket: Ket) -> int:
+    """Four decimals, and as many more as the smallest term needs to show two digits."""
+    return max(4, 1 - math.floor(math.log10(min(abs(amplitude) for amplitude, _ in ket.terms))))
+
+
+def _sum(ket: Ket) -> str:
+    return sum_text(ket.terms, _digits(ket), is_cut=len(ket.terms) < ket.term_count)
+
+
+def _table(lines: Sequence[Sequence[str]], left_out: int) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*lines)]
+    for line in lines:
+        yield "  " + "  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip()
+    if left_out:
+        yield f"  … and {left_out} more, which a higher --limit shows"
