@@ -10,7 +10,7 @@ from sqv import formats
 from sqv.check.options import Options
 from sqv.check.result import Result, Violation
 from sqv.check.verdict import check, timed_out
-from sqv.clock import Deadline, OutOfTime, collector_paused, importing, working_seconds
+from sqv.clock import Deadline, OutOfTime, collector_paused, enforced, importing, working_seconds
 from sqv.errors import InputError
 from sqv.ir.circuit import Circuit
 
@@ -30,12 +30,14 @@ def validate(before: object, after: object, **options: Any) -> Result:
 
 def _validate(before: object, after: object, options: Options, deadline: Deadline) -> Result:
     _protect_inputs(options, before, after)
+    doing, violations = "reading", tuple[Violation, ...]()
     try:
-        circuits = read_pair(before, after, options, deadline)
+        with enforced(deadline):
+            circuits = read_pair(before, after, options, deadline)
+            doing, violations = "checking", _violations(circuits[1], options)
+            result, witness = check(*circuits, options, deadline)
     except OutOfTime:
-        return timed_out(options, "reading")
-    violations = _violations(circuits[1], options)
-    result, witness = check(*circuits, options, deadline)
+        result, witness = timed_out(options, doing), None
     if witness is not None and options.witness is not None:
         from sqv.files import write_atomically
 

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import gc
 import math
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
 _import_seconds = 0.0
+_imports_under_way = 0
+_GRACE, _REPEAT = 0.3, 0.15
 
 
 class OutOfTime(Exception):
@@ -46,12 +50,45 @@ def working_seconds() -> float:
 @contextmanager
 def importing() -> Iterator[None]:
     """Wraps a late import (NumPy, Z3, an engine), which reported times do not cover."""
-    global _import_seconds
+    global _import_seconds, _imports_under_way
     start, earlier = perf_counter(), _import_seconds
+    _imports_under_way += 1
     try:
         yield
     finally:
+        _imports_under_way -= 1
         _import_seconds = earlier + perf_counter() - start
+
+
+@contextmanager
+def enforced(deadline: Deadline) -> Iterator[None]:
+    """Raises `OutOfTime` in whatever is still running soon after the deadline, such as one pass over a huge list.
+
+    This needs SIGALRM, so it does nothing outside the main thread, on Windows, or if the program has its own alarm.
+    """
+
+    def interrupt(number: int, frame: object) -> None:
+        if armed and not _imports_under_way:  # a module that was cut short may never import again
+            raise OutOfTime
+
+    armed = (
+        hasattr(signal, "setitimer")
+        and threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGALRM) == signal.SIG_DFL
+        and not signal.getitimer(signal.ITIMER_REAL)[0]
+        and deadline.remaining() < 1e8
+    )
+    if not armed:
+        yield
+        return
+    signal.signal(signal.SIGALRM, interrupt)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, deadline.remaining() + _GRACE, _REPEAT)
+        yield
+    finally:
+        armed = False
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
 
 
 @contextmanager

@@ -12,8 +12,8 @@ from sqv.check.result import Counterexample, Excerpt
 from sqv.clock import OutOfTime, importing
 from sqv.errors import InternalError
 from sqv.ir.circuit import Circuit
-from sqv.ir.gate import Operation, X
-from sqv.ir.pair import Witness
+from sqv.ir.gate import Operation, X, inverse_operations
+from sqv.ir.pair import Pair, Witness
 from sqv.reduce.miter import Lines, Miter, touched_wires
 from sqv.reduce.trim import trim
 
@@ -30,11 +30,11 @@ def counterexample_of(problem: Problem, ledger: Ledger, seconds: float) -> Count
     assert witness is not None
     # What a small pair shows must not depend on how busy the machine is.
     seconds = ledger.deadline.remaining() if pair.width <= _FEW_QUBITS and pair.size < 2000 else seconds
-    deadline = ledger.deadline.within(seconds)
     if witness.basis is None and ledger.decided_by != "simulation":
-        simpler = dense.search(pair, ledger.tolerance + problem.slack, deadline.within(seconds * 0.7)).witness
+        near, charged = _near_the_fault(ledger)
+        simpler = dense.search(near, ledger.tolerance + charged, ledger.deadline.within(seconds)).witness
         witness = ledger.witness = simpler or witness
-    replay = dense.replay(pair, witness, deadline if witness.basis is None else ledger.deadline.within(seconds * 4))
+    replay = dense.replay(pair, witness, ledger.deadline.within(seconds))
     if replay and replay.upper < min(ledger.tolerance, ledger.lower * 1e-6):
         raise InternalError(f"engines disagree: the simulator sees no difference on the input from {ledger.decided_by}")
     lines = suspect_lines(ledger)
@@ -56,6 +56,17 @@ def counterexample_of(problem: Problem, ledger: Ledger, seconds: float) -> Count
         before_probability=replay.before_probability,
         after_probability=replay.after_probability,
     )
+
+
+def _near_the_fault(ledger: Ledger) -> tuple[Pair, float]:
+    """A pair that differs on the same inputs as the original, within a charge: the residue and its past light cone."""
+    root, culprit = ledger.root, ledger.culprit
+    if culprit and culprit.is_faithful and not (root.pair.is_channel or root.pair.parameters):
+        cone = inverse_operations(culprit.lift(()))
+        near = replace(root.pair, before=[*cone, *culprit.pair.before], after=[*cone, *culprit.pair.after])
+        if near.size < root.pair.size:
+            return near, culprit.charged
+    return root.pair, root.charged
 
 
 def bare_counterexample(problem: Problem, witness: Witness) -> Counterexample:

@@ -64,7 +64,7 @@ class Ledger:
             self.record(miter, miter.finding)
         elif not miter.pair.size:
             self.record(miter, Finding(0.0, 0.0))
-        elif miter.pair.size < self.residue.pair.size:
+        elif miter.pair.size < self.residue.pair.size and miter.charged <= self.tolerance:
             self.residue = miter
 
     def record(self, miter: Miter, finding: Finding) -> None:

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from sqv.check.ledger import Ledger
 from sqv.check.options import Options
-from sqv.check.stages import LOOSEST_ALLOWANCE, Stages
+from sqv.check.stages import Stages
 from sqv.clock import NEVER, Deadline, OutOfTime
 from sqv.ir.pair import Pair
 from sqv.reduce.miter import Miter
@@ -30,6 +30,11 @@ class Strategy:
         self.stages = Stages(self.ledger, options)
         self.seconds = _GLANCE_SECONDS * (1 + miter.pair.size / _GLANCE_GATES)
 
+    @property
+    def is_approximation(self) -> bool:
+        """Whether the circuits are proved to be close, by a bound too far above the tolerance to be rounding."""
+        return 100 * self.options.tolerance < self.ledger.upper < 0.1
+
     def glance(self) -> None:
         stages, root = self.stages, self.ledger.root
         if self.options.engine != "auto":
@@ -46,7 +51,9 @@ class Strategy:
             self._try_residues(residues, exact=True)
             if _is_exact(pair) and not _has_generic_angles(pair):
                 self._try_wholes()
-        for _ in range(2):
+        self._try_residues(stages.window(), exact=False)
+        stages.loose_window()
+        if not self.is_approximation:
             self._try_residues(stages.window(), exact=False)
         self._try_residues(stages.rotations(), exact=True)
         self._try_wholes()
@@ -55,11 +62,11 @@ class Strategy:
         stages = self.stages
         if self.options.engine != "auto":
             return
-        while stages.can_sweep and not self.ledger.is_decided:
+        while stages.can_sweep and not (self.ledger.is_decided or self.is_approximation):
             self._try_residues(stages.window(), exact=False)
-        if self.options.tolerance < LOOSEST_ALLOWANCE / 100 and not self.ledger.is_decided:
-            stages.loose_window()
-        while not self.ledger.is_decided and self.seconds < math.inf:
+        # An approximation has its answer in the bound, so the user is not kept waiting for the time-out.
+        rounds = 1 if self.is_approximation else math.inf
+        while not self.ledger.is_decided and self.seconds < math.inf and (rounds := rounds - 1) >= 0:
             miters = sorted([*stages.residues[:2], *stages.residues[2:][-1:], *stages.wholes], key=_size)
             is_last = self.seconds * 8 > self.deadline.remaining() or self.seconds > 1e6
             self.seconds = math.inf if is_last else self.seconds * 4

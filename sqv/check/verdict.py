@@ -19,8 +19,9 @@ if TYPE_CHECKING:
     from sqv.check.hints import Reading
 
 # Extras (the counterexample's details, hints) get as long as the verdict took, but at least and at most this long.
-_LEAST_EXTRA, _MOST_EXTRA, _LAYOUT_HINT_SECONDS = 0.2, 2.0, 4.0
-_SMALL = 300
+_LEAST_EXTRA, _MOST_EXTRA = 0.1, 2.0
+_LAYOUT_HINT_SECONDS_A_GATE = 1e-4
+_SMALL, _CLOSE = 300, 0.1
 
 
 class Outcome(NamedTuple):
@@ -52,7 +53,7 @@ class _Check:
         ledger, looked = self.ledger, not self.options.hints
         with suppress(OutOfTime):
             self.strategy.glance()
-            if not ledger.is_decided and not looked:  # now, since what follows may use up the time
+            if not (ledger.is_decided or looked):  # now, since what follows may use up the time
                 self._look_for_reading()
                 looked = True
             if patient:
@@ -146,11 +147,14 @@ class _Check:
         return cross_check(self.ledger)
 
     def _look_for_reading(self) -> None:
+        if self.ledger.upper < _CLOSE:  # a larger tolerance is the reading
+            return
         with importing():
             from sqv.check.hints import Readings
 
         start, seconds = working_seconds(), self._extra_seconds()
-        slow = self.deadline.within(min(_LAYOUT_HINT_SECONDS, self.deadline.remaining() / 3))
+        needed = seconds + _LAYOUT_HINT_SECONDS_A_GATE * self.problem.pair.size
+        slow = self.deadline.within(min(needed, self.deadline.remaining() / 3))
         self.reading = Readings(self.problem, self.ledger, self.options).first_that_passes(seconds, slow)
         self.ledger.stages.append(Stage("hints", working_seconds() - start, self.ledger.residue.pair.size))
 

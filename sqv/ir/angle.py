@@ -174,6 +174,8 @@ class Angle:
         if self.terms:
             raise AngleError(f"{self} has unbound parameters")
         turn = cmath.rect(1.0, self.radians)
+        if self.pi is _NONE:
+            return turn
         numerator, denominator = self.pi.numerator, self.pi.denominator
         if denominator <= 2:
             return turn * _QUARTER_TURNS[2 * numerator // denominator % 4]

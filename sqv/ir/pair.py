@@ -57,7 +57,7 @@ class Pair:
 
     @cached_property
     def parameters(self) -> list[str]:
-        return sorted({name for gate in self.gates if gate.angles or gate.body for name in gate.parameters()})
+        return sorted({name for gate in self.gates if gate.is_symbolic for name in gate.parameters()})
 
     @property
     def size(self) -> int:

@@ -54,6 +54,12 @@ def _u_matrix(theta: Angle, phi: Angle, lam: Angle) -> Matrix:
     return (half.real, -before * half.imag), (after * half.imag, after * before * half.real)
 
 
+def _rz_matrix(theta: Angle) -> Matrix:
+    """Compiled circuits have a distinct rz for every few gates, which the general form is too slow for."""
+    half = theta.halved().phasor()
+    return (half.conjugate(), 0j), (0j, half)
+
+
 def _phase_gate(angle: Angle, inverse: str) -> GateSpec:
     return GateSpec(1, 0, lambda: _diagonal(1, angle.phasor()), lambda: [_on(inverse)], lambda: [_on("p", angle)])
 
@@ -119,7 +125,7 @@ GATES: dict[str, GateSpec] = {
     ),
     "rx": _rotation("rx", _X, [_on("h")]),
     "ry": _rotation("ry", _Y, [_on("sdg"), _on("h")]),
-    "rz": _rotation("rz", _Z, []),
+    "rz": _rotation("rz", _Z, [])._replace(matrix=_rz_matrix),
     "u": _general_gate("u"),
     "u3": _general_gate("u3"),
     "u2": GateSpec(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -120,7 +121,7 @@ class _Catalogue:
 
     def table(self) -> Array:
         table = np.zeros((len(self.codes), 4, 4), complex)
-        narrow = np.array(self.narrow, complex).reshape(-1, 2, 2)
+        narrow = np.fromiter(chain.from_iterable(chain.from_iterable(self.narrow)), complex).reshape(-1, 2, 2)
         table[self.narrow_codes, ::2, ::2] = table[self.narrow_codes, 1::2, 1::2] = narrow
         for code, matrix in self.wide.items():
             table[code] = matrix

@@ -11,15 +11,18 @@ from sqv.reduce.cells import END, Cell, Move, Window
 # Discarding this much is rounding noise. Anything looser may throw away a real small rotation.
 TIGHT = 1e-11
 PATIENCE = 6
+_LOOSEST, _FAIR_AT_MOST = 5e-3, 1e-4
 _Place = tuple[int, int]
 
 
 @dataclass
 class Purse:
-    """The error that the sweeps from both ends may still charge, and have charged."""
+    """The error that the sweeps from both ends may still charge, and have charged, in all and in one move."""
 
     allowance: float
+    most_at_once: float = _LOOSEST
     charged: float = 0.0
+    largest: float = 0.0
 
     @property
     def left(self) -> float:
@@ -56,6 +59,10 @@ class Sweep:
             if not (widest and self._grow(widest)):
                 break
         return self.moves_made > start
+
+    def is_nearly_free(self) -> bool:
+        """Whether it is stuck on something small, as after a compiler's approximation."""
+        return any((move := self._trial(*place, _LOOSEST)) and move.growth <= 0 for place in self._front())
 
     def _front(self) -> list[_Place]:
         return [
@@ -108,14 +115,14 @@ class Sweep:
 
     def _attempts(self, patience: int) -> Iterator[tuple[float, int]]:
         """(threshold, steps of search). What all the blocks could afford alike is tried before any search."""
-        fair = min(self.purse.allowance / max(1, len(self.tracks[0].wires)), 1e-2)
+        fair = min(self.purse.allowance / max(1, len(self.tracks[0].wires)), self.purse.most_at_once, _FAIR_AT_MOST)
         yield TIGHT, 0
         if fair > TIGHT:
             yield fair, 0
         yield max(TIGHT, min(fair, 1e-9)), patience
         threshold = max(fair, TIGHT)
-        while threshold < min(self.purse.left, 1e-2) / 2:
-            threshold = min(threshold * 8, self.purse.left / 2, 1e-2 / 2)
+        while threshold < (loosest := min(self.purse.left / 2, self.purse.most_at_once)):
+            threshold = min(threshold * 8, loosest)
             yield threshold, 0
         if threshold > 1e-9:
             yield threshold, patience
@@ -183,6 +190,7 @@ class Sweep:
             self.tracks[side].taken[block] = True
         self.taken += move.taken
         self.purse.charged += move.charge
+        self.purse.largest = max(self.purse.largest, move.charge)
         self.moves_made += 1
         return [(side, block) for cell in move.new for side in (0, 1) for block in cell.heads[side]]
 

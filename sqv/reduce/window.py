@@ -27,10 +27,10 @@ _FEW_WIRES, _MOST_BLOCKS = 6, 3000
 class WindowReducer:
     """Holds both sweeps of a unitary miter. With parameters, it does not follow the global phase."""
 
-    def __init__(self, miter: Miter, allowance: float, deadline: Deadline) -> None:
-        self.miter, self.deadline, self.purse = miter, deadline, Purse(allowance)
+    def __init__(self, miter: Miter, purse: Purse, deadline: Deadline, fused: list[Blocks] | None = None) -> None:
+        self.miter, self.deadline, self.purse = miter, deadline, purse
         pair = miter.pair
-        self.sides = [fuse(side, pair.width, deadline) for side in (pair.before, pair.after)]
+        self.sides: list[Blocks] = fused or [fuse(side, pair.width, deadline) for side in (pair.before, pair.after)]
         self.purse.charged = sum(side.charged for side in self.sides)
         self.taken = [bytearray(len(side.wires)) for side in self.sides]
         self.ending_partner = [0] * pair.width
@@ -38,6 +38,9 @@ class WindowReducer:
             self.ending_partner[first] = second
         self.forward = self.sweep(range(pair.width), backward=False)
         self.backward: Sweep | None = None
+
+    def afresh(self, purse: Purse, deadline: Deadline) -> WindowReducer:
+        return WindowReducer(self.miter, purse, deadline, self.sides)
 
     def sweep(self, partner: Sequence[int], backward: bool) -> Sweep:
         return Sweep(Window(self.sides, self.taken, partner, backward), self.purse, self.deadline)

@@ -14,6 +14,7 @@ from sqv.ir.pair import Finding
 from sqv.reduce.defer import absorb_final_measurements, defer
 from sqv.reduce.miter import Miter
 from sqv.reduce.rotations import RotationReducer
+from sqv.reduce.sweep import Purse
 from sqv.reduce.trim import trim
 from sqv.reduce.window import WindowReducer
 from tests.channel_oracle import assert_finding_is_true
@@ -37,7 +38,7 @@ def unitary(miter):
 def window(miter, tolerance):
     if miter.pair.exact_phase and miter.pair.parameters:
         return []
-    return WindowReducer(unitary(miter), tolerance, NEVER).residues()
+    return WindowReducer(unitary(miter), Purse(tolerance), NEVER).residues()
 
 
 REDUCERS = {
