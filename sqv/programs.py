@@ -47,9 +47,11 @@ def transfer(hops: int = 1) -> Circuit:
 def oracle(bits: int, terms: Iterable[Iterable[int]]) -> Circuit:
     """|y, x> to |y ⊕ f(x), x>, with y on qubit 0 and x on qubits 1 to `bits`. f is the XOR of the terms, each the AND
     of the qubits that it lists: `[[1], [2, 3]]` is x1 ⊕ x2·x3, `[]` is 0 and `[[]]` is 1."""
+    if bits < 0:
+        raise InputError(f"the number of bits must be at least 0, not {bits}")
     operations = []
     for term in map(sorted, map(set, terms)):
-        if bits < 0 or not all(1 <= qubit <= bits for qubit in term):
+        if not all(1 <= qubit <= bits for qubit in term):
             raise InputError(f"the term {term} is not made of the qubits 1 to {bits}")
         operations.append(X.controlled([True] * len(term))(*term, 0))
     return Circuit(bits + 1, operations)

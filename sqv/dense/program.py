@@ -47,6 +47,7 @@ class _Purifier:
         self.width = width
         self.actions: list[Action] = []
         self.records: dict[int, int] = {}
+        self._copies: dict[int, int] = {}  # for a wire that still equals what was measured on it, the record
 
     def on_records(self, condition: Condition | None) -> Condition:
         """The condition with each bit replaced by the wire that holds it."""
@@ -56,6 +57,10 @@ class _Purifier:
 
     def add(self, condition: Condition, actions: list[Action]) -> None:
         """Adds actions under a condition on wires."""
+        for _, targets, matrix, _ in actions if self._copies else ():
+            if len(matrix) != 2 or matrix[0][1] or matrix[1][0]:
+                for wire in targets:
+                    self._copies.pop(wire, None)
         if condition == TRUE:
             self.actions += actions
         elif condition != FALSE:
@@ -69,8 +74,13 @@ class _Purifier:
         gate, wires, bit, _ = operation
         condition, fresh = self.on_records(operation.condition), self._fresh_wire()
         if gate.kind == "reset":
-            self.add(condition, [Action((), (wires[0], fresh), _SWAP)])
+            # A second copy of an outcome would be entangled with the first, and neither could be split off.
+            record = self._copies.get(wires[0])
+            cleared = Action((), (wires[0], fresh), _SWAP) if record is None else Action((), wires, _FLIP)
+            self.add(condition if record is None else all_of([condition, bit_is_set(record)]), [cleared])
             return
+        if wires and condition == TRUE:
+            self._copies[wires[0]] = fresh
         flip = [Action((), (fresh,), _FLIP)]
         self.add(all_of([condition, bit_is_set(wires[0]) if wires else self.on_records(gate.value)]), flip)
         if bit is not None:

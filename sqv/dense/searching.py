@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 import random
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Literal, NamedTuple
@@ -27,7 +28,7 @@ _PREPARATIONS = {"1": [X], "+": [H], "i": [H, S]}
 _POINTS = 2
 # Effort is counted in the simulator's units of work, not in seconds, so that every run gives the same answer.
 _WORK_ON_EACH_KIND, _FEWEST_TRIES = 100_000, 4
-_WORK_ON_SHRINKING, _FEWEST_SHRINKS = 300_000, 8
+_WORK_ON_SHRINKING, _FEWEST_SHRINKS = 600_000, 8
 _WORK_IN_A_RUN, _WORK_FOR_AN_ACTION = 30_000, 40
 _MOST_BLOW_UPS = 2
 _COARSE_FLOOR = 1e-5
@@ -98,17 +99,19 @@ class _Searcher:
     def shrunk(self, best: _Shown) -> _Shown:
         """Sets ever shorter runs of wires to 0, for as long as about the same difference shows."""
         enough, stop, tries = max(self.tolerance, best.lower / 4), self.work + _WORK_ON_SHRINKING, 0
-        length = len(best.input)
+        needed = deque([sorted(best.input, reverse=True)])  # runs that cannot go as a whole
         with suppress(OutOfTime):
-            while length > 1:
-                length, wires = (length + 1) // 2, sorted(best.input, reverse=True)
-                for start in range(0, len(wires), length):
-                    if tries >= _FEWEST_SHRINKS and self.work > stop:
-                        return best
-                    tries, dropped = tries + 1, set(wires[start : start + length])
+            while needed and (tries < _FEWEST_SHRINKS or self.work < stop):
+                wires = needed.popleft()
+                halves = [wires[: len(wires) // 2], wires[len(wires) // 2 :]]
+                for half in halves if len(wires) > 1 else ():
+                    tries, dropped = tries + 1, set(half)
                     shown = self._shown_on({wire: name for wire, name in best.input.items() if wire not in dropped})
                     if shown and shown.lower > enough and shown.against_zero <= best.against_zero:
                         best = shown
+                        halves.remove(half)
+                        break
+                needed += [half for half in halves if len(half) > 1]
         return best
 
     def _shown_on(self, candidate: Input) -> _Shown | None:
