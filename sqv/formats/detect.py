@@ -43,7 +43,7 @@ _NOT_CIRCUITS = (
 )
 _LOOSE_STARTS = (
     ("qasm", r"(?:def|int|uint|float|angle|bool|gphase|defcalgrammar)\b|[^\n;]{1,200}\$\d"),
-    ("quil", r"(?:DECLARE|DEF[A-Z]+|PRAGMA|RESET|HALT|NOP|DAGGER|CONTROLLED|FORKED)\b|[A-Z][A-Z0-9]*(?:\(|[ \t]+\d)"),
+    ("quil", r"(?:DECLARE|DEF[A-Z]+|PRAGMA|RESET|HALT|NOP|DAGGER|CONTROLLED|FORKED)\b|[A-Z][\w-]*(?:\(|[ \t]+\d)"),
 )
 
 

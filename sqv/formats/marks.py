@@ -16,7 +16,7 @@ WIRE_SETS = "zero", "one", "claimed_zero", "discard"
 _SEPARATOR = r"(?:[^\S\n]|[,:;\[\]()])"
 _MARKS = re.compile(
     rf"//[^\S\n]*+(?:([io])((?:{_SEPARATOR}++-?[0-9]{{1,99}})++){_SEPARATOR}*+$"
-    r"|sqv (zero|one|claimed_zero|discard|wire_names|names|scratch):(.*))",
+    r"|sqv[^\S\n]++(zero|one|claimed_zero|discard|wire_names|names|scratch):(.*))",
     re.MULTILINE,
 )
 
@@ -75,7 +75,7 @@ def marks_in_comments(source: Source) -> Marks:
             marks.add(LAYOUTS[match[1]], list(map(int, re.findall(r"-?[0-9]+", match[2]))), offset)
         else:
             try:
-                value = json.loads(match[4])
+                value = json.loads(match[4].replace("\xa0", " "))
             except ValueError:
                 value = None
             marks.add(match[3], value, offset)

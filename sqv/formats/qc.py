@@ -104,12 +104,15 @@ class _Reader(LineReader):
         name, *formal = self._split(heading)[1]
         if name in self._subcircuits or self._begun:
             raise InputError(f"the subcircuit {quoted(name)} must be defined once, before the main circuit")
-        wires, lines, size, depth = NamedWires(formal), [], 0, 1
+        wires, size, depth = NamedWires(formal), 0, 1
+        lines: list[tuple[int, str, str, list[str]]] = []
         for number, line in self.lines:
             if not (text := line.partition("#")[0]).strip():
                 continue
             word, operands = self._split(text)
             if word.upper() == "END":
+                if any(used.rstrip("*'") == name for used, _ in self._gates):
+                    raise InputError(f"the subcircuit {quoted(name)} is used before it is defined")
                 self.budget.require_nesting(depth, "subcircuits")
                 self._subcircuits[name] = _Subcircuit(wires, lines, max(size, 1), depth)
                 return

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from sqv.errors import InputError
@@ -23,6 +23,7 @@ from sqv.ir.unitary import MOST_MATRIX_WIRES, matrix_gate
 _NAME = r"[A-Za-z_](?:[\w-]*\w)?"
 _APPLICATION = re.compile(rf"\s*((?:(?:DAGGER|CONTROLLED|FORKED)\s+)*+)({_NAME})\s*(?:\((.*)\))?([^()]*)")
 _HEADING = re.compile(rf"\s*(DEFGATE|DEFCIRCUIT)\s+({_NAME})\s*(?:\(([^()]*)\))?([^:()]*):\s*")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+\.[0-9]+(?:e-?[0-9]+)?")
 _MEMORY = re.compile(rf"({_NAME})(?:\[([0-9]+)\])?")
 _NOT_GATES = re.compile(
     r"JUMP.*|LABEL|WAIT|INCLUDE|CALL|DEF[A-Z]+|(?:RAW-)?CAPTURE|PULSE|NONBLOCKING|(?:SET|SHIFT|SWAP)-.*|MOVE|EXCHANGE"
@@ -68,31 +69,27 @@ class _Reader(LineReader):
         self._definitions: dict[str, _Definition] = {}
         self._sizes: dict[str, int] = {}
         self._gates: dict[tuple[object, ...], Gate] = {}
-        self._resets_all: list[int] = []
 
     def read_declarations(self) -> None:
         """Declarations and definitions hold for the whole program, wherever they stand, so they are read first."""
         text, skipped = self.source.text, set()
-        definition = None
+        definition, indent = None, 0
         for number, line in self.source.numbered_lines(self.budget) if "DE" in text else ():
             try:
                 code = line.partition("#")[0]
-                if definition is not None and (code[:1].isspace() or not code):
+                if definition is not None and not code[: indent + 1].strip():
                     definition.lines.extend((number, part) for part in code.split(";") if part.strip())
                 elif (definition := self._heading(code)) is None:
                     for part in code.split(";") if "DECLARE" in code else ():
                         self._declare(part.split())
                     continue
+                else:
+                    indent = len(code) - len(code.lstrip())
                 skipped.add(number)
             except InputError as error:
                 raise on_line(error, number, line) from None
         if skipped:
             self.lines = (entry for entry in self.lines if entry[0] not in skipped)
-
-    def run(self) -> None:
-        super().run()
-        for _ in self._resets_all:
-            self.builder.spend(self.builder.width)
 
     def statement(self, text: str) -> Operation | None:
         if ";" not in text and (word := text.split(None, 1)[0]) not in _INSTRUCTIONS:
@@ -147,9 +144,8 @@ class _Reader(LineReader):
         elif word == "RESET" and len(operands) < 2:
             if operands:
                 builder.add(RESET, (self._wire(operands[0]),))
-            else:  # every qubit, including those that only later lines name
-                self._resets_all.append(builder.line)
-                builder.add_later(0, (RESET(wire) for _ in [None] for wire in range(builder.width)))
+            else:
+                builder.add_later(builder.width, self._reset_of_all(builder.width))
         elif word == "FENCE":
             if wires := tuple(dict.fromkeys(map(self._wire, operands))):
                 builder.add(barrier_gate(len(wires)), wires)
@@ -157,6 +153,11 @@ class _Reader(LineReader):
             raise InputError(f"noise (PRAGMA {operands[0]}) is not supported")
         elif word not in ("PRAGMA", "DELAY", "NOP", "DECLARE"):
             raise InputError(f"this {word} is malformed")
+
+    def _reset_of_all(self, counted: int) -> Iterator[Operation]:
+        """Runs once the whole program is read, so it covers the qubits that only later lines name."""
+        self.builder.spend(self.builder.width - counted)
+        yield from map(RESET, range(self.builder.width))
 
     def _wire(self, text: str) -> int:
         if (wire := whole_number(text)) >= self.builder.width:
@@ -174,13 +175,18 @@ class _Reader(LineReader):
 
     def _application(self, text: str, scope: Scope, arguments: Mapping[str, int] | None) -> Operation:
         """`arguments` are the qubits of the circuit being defined, if any."""
-        modifiers, name, inside, rest = _parts(text)
-        operands = rest.split()
-        key = modifiers, name, inside
+        if (match := _APPLICATION.fullmatch(text)) is None:
+            raise InputError(f"expected an instruction such as `RX(pi/2) 0`, found {quoted(text.strip())}")
+        modifiers, name, inside, rest = match.groups()
+        operands, key = rest.split(), (modifiers, name, inside)
         if (gate := self._gates.get(key) if scope is self._memory else None) is None:
-            gate = self._gate(modifiers.split(), name, self._angles(inside, scope))
+            if modifiers or name in self._definitions:
+                self.budget.require_gates(self._size(name, []) << modifiers.count("FORKED"))
+                gate = self._gate(modifiers.split(), name, self._angles(inside, scope))
+            else:
+                gate = self._unmodified(name, self._angles(inside, scope))
             if scope is self._memory:
-                self._gates[key] = gate
+                self._remember(key, gate)
         if arguments is None:
             return checked(gate, tuple(map(self._wire, operands)), name, operands)
         if odd := [operand for operand in operands if operand not in arguments]:
@@ -190,6 +196,8 @@ class _Reader(LineReader):
     def _angles(self, text: str | None, scope: Scope) -> tuple[Angle, ...]:
         if text is None:
             return ()
+        if _PLAIN_NUMBER.fullmatch(text):
+            return (Angle.of(float(text)),)
         try:
             return tuple(self._evaluator.angle(node, scope) for node in self._expressions(text))
         except InputError as error:
@@ -221,11 +229,14 @@ class _Reader(LineReader):
         else:
             inner = self._gate(modifiers[1:], name, angles)
             gate = inner.inverse() if modifiers[0] == "DAGGER" else inner.controlled()
-        self.budget.spend_work(len(gate.body))
+        self.budget.spend_work(len(gate.body) * max(1, len(modifiers)))
+        self._remember(key, gate)
+        return gate
+
+    def _remember(self, key: tuple[object, ...], gate: Gate) -> None:
         if len(self._gates) > MOST_CACHED:
             self._gates.clear()
         self._gates[key] = gate
-        return gate
 
     def _unmodified(self, name: str, angles: tuple[Angle, ...]) -> Gate:
         found = self._definitions.get(name) or standard_family(name)
@@ -259,7 +270,6 @@ class _Reader(LineReader):
         return matrix_gate(rows, name)
 
     def _circuit(self, name: str, definition: _Definition, angles: tuple[Angle, ...]) -> Gate:
-        self.budget.require_gates(self._size(name, []))
         scope, body = Scope(self._memory), []
         scope.names.update(zip(definition.parameters, angles))
         arguments = {argument: wire for wire, argument in enumerate(definition.arguments)}
@@ -283,9 +293,3 @@ class _Reader(LineReader):
             sizes = (self._size(use[2], [*callers, name]) << use[1].count("FORKED") for use in uses)
             self._sizes[name] = max(1, sum(sizes))
         return self._sizes[name]
-
-
-def _parts(text: str) -> tuple[str, str, str | None, str]:
-    if (match := _APPLICATION.fullmatch(text)) is None:
-        raise InputError(f"expected an instruction such as `RX(pi/2) 0`, found {quoted(text.strip())}")
-    return match[1], match[2], match[3], match[4]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 
 from sqv.errors import InputError
 from sqv.formats.library import Family, composite_family, table_family
@@ -13,23 +14,33 @@ from sqv.formats.source import quoted
 from sqv.ir.angle import Angle
 from sqv.ir.gate import CX, SWAP, Operation, X, table_gate
 
-_TABLE = {
-    **{
-        name.upper(): (name, 0)
-        for name in ["x", "y", "z", "h", "s", "t", "rx", "ry", "rz", "rxx", "ryy", "rzz", "swap", "iswap"]
-    },
-    **{"I": ("id", 0), "PHASE": ("p", 0), "CNOT": ("x", 1), "CCNOT": ("x", 2), "CZ": ("z", 1)},
-    **{"CPHASE": ("p", 1), "CSWAP": ("swap", 1)},
+_SAME_NAMES = "x y z h s t rx ry rz rxx ryy rzz swap iswap"
+_TABLE = {name.upper(): (name, 0) for name in _SAME_NAMES.split()} | {
+    "I": ("id", 0),
+    "PHASE": ("p", 0),
+    "CNOT": ("x", 1),
+    "CCNOT": ("x", 2),
+    "CZ": ("z", 1),
+    "CPHASE": ("p", 1),
+    "CSWAP": ("swap", 1),
 }
 _FUNCTIONS: dict[str, Callable[[complex], complex]] = {
-    **{"sin": cmath.sin, "cos": cmath.cos, "sqrt": cmath.sqrt, "exp": cmath.exp},
+    "sin": cmath.sin,
+    "cos": cmath.cos,
+    "sqrt": cmath.sqrt,
+    "exp": cmath.exp,
     "cis": lambda value: cmath.exp(1j * value),
 }
 _OPERATORS: dict[str, Callable[[complex, complex], complex]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "**": operator.pow}
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "**": operator.pow,
 }
 
 
+@cache
 def standard_family(name: str) -> Family | None:
     if name in _TABLE:
         return table_family(*_TABLE[name])

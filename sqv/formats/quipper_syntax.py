@@ -14,7 +14,10 @@ from sqv.ir.gate import CX, SDG, Gate, H, X, composite_gate, table_gate
 
 STRING = r'"(?:[^"\\]|\\.)*+"'
 
-_ENDING = r"\s*(?:with\s+controls\s*=\s*\[([^\]]*)\]\s*)?(with\s+nocontrol\s*)?(?:with\s+anchors\s*=\s*\[[^\]]*\]\s*)?(?:#.*)?"
+_ENDING = (
+    r"\s*+(?:with\s+controls\s*=\s*\[([^\]]*)\]\s*+)?(with\s+nocontrol\s*+)?"
+    r"(?:with\s+anchors\s*=\s*\[[^\]]*\]\s*+)?(?:#.*)?"
+)
 _GATE = re.compile(rf"\s*(\w+(?:\[{STRING}[^\]]*\])?\*?)\s*\(([^)]*)\)(?:\s*with\s+t\s*=\s*(\S+))?{_ENDING}")
 _CALL = rf"\s*Subroutine(?:\(x(\d+)\))?\[({STRING})(?:,\s*shape\s*({STRING}))?\](\*?)\s*\(([^)]*)\)\s*->\s*\(([^)]*)\)"
 _WIRE_STEPS = {
@@ -24,7 +27,8 @@ _WIRE_STEPS = {
     **{"QMeas": "measure", "QPrep": "prepare"},
 }
 _OLD_NAMES = {"QNot": "not", "CNot": "not", "QHad": "H", "QSwap": "swap", "CSwap": "swap", "QW": "W"}
-_TABLE_NAMES = {"not": "x", "V": "sxdg", "swap": "swap", **{name: name.lower() for name in "XYZHST"}}
+# Quipper's V is (1 − i)(I + iX)/2. "XPhase" is how PyZX writes √X.
+_TABLE_NAMES = {"not": "x", "V": "sxdg", "XPhase": "sx", "swap": "swap", **{name: name.lower() for name in "XYZHST"}}
 _COMPOSITES: dict[str, Callable[[], Gate]] = {
     "E": lambda: composite_gate("E", 1, [SDG(0), H(0), table_gate("gphase", Angle.of_pi(3, 4))()]),
     "omega": lambda: composite_gate("omega", 1, [table_gate("gphase", Angle.of_pi(1, 4))()]),

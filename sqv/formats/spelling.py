@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from sqv.ir.angle import FUNCTIONS, Angle
 from sqv.ir.circuit import Circuit
@@ -27,7 +27,7 @@ class Spelling:
         self.parameters = {name: self._named(name) for name in sorted(circuit.parameters())}
         self.spare_bit = circuit.output_bits + circuit.scratch_bits
         scratch_bits = circuit.scratch_bits + needs_spare_bit
-        self.scratch = self.identifier("scratch") if scratch_bits else None
+        self.scratch = self.identifier("spare") if scratch_bits else None
         if self.scratch:
             self.registers.append((self.scratch, scratch_bits))
         self._places = [(name, k, size) for name, size in self.registers for k in range(size)]
@@ -45,9 +45,8 @@ class Spelling:
         self._taken.add(name)
         return name
 
-    def angle(self, angle: Angle, renamed: Mapping[str, Angle] | None = None) -> str:
-        renamed = self._renamed if renamed is None else renamed
-        text = str(angle.substitute(renamed) if angle.terms and renamed else angle)
+    def angle(self, angle: Angle, rename: bool = True) -> str:
+        text = str(angle.substitute(self._renamed) if rename and angle.terms and self._renamed else angle)
         if "**" in text:  # Qiskit's reader has no powers
             text = re.sub(r"(?<![\w.])(\w+)\*\*([2-8])\b", lambda m: f"({'*'.join([m[1]] * int(m[2]))})", text)
         # OpenQASM 2 wants a point in every real.

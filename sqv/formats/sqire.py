@@ -16,17 +16,14 @@ from sqv.formats.qasm.syntax import Node, token_pattern
 from sqv.formats.source import Source, whole_number
 from sqv.ir.circuit import Circuit
 
+_SAME_NAMES = "h x y z s sdg t tdg sx sxdg id swap iswap ecr rx ry rz rxx ryy rzz rzx u u1 u2 u3 gphase"
 # From the word in a file to the table gate and its number of controls. Stored files rely on this list: only add to it.
-GATE_WORDS = {
-    **{
-        name.upper(): (name, 0)
-        for name in ["h", "x", "y", "z", "s", "sdg", "t", "tdg", "sx", "sxdg", "id", "swap", "iswap", "ecr"]
-    },
-    **{
-        name.upper(): (name, 0)
-        for name in ["rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx", "u", "u1", "u2", "u3", "gphase"]
-    },
-    **{"skip": ("skip", 0), "R": ("p", 0), "CNOT": ("x", 1), "CZ": ("z", 1), "CCX": ("x", 2)},
+GATE_WORDS = {name.upper(): (name, 0) for name in _SAME_NAMES.split()} | {
+    "skip": ("skip", 0),
+    "R": ("p", 0),
+    "CNOT": ("x", 1),
+    "CZ": ("z", 1),
+    "CCX": ("x", 2),
 }
 MARK_WORDS = (*LAYOUTS.values(), *WIRE_SETS, "wire_names")
 KEYWORDS = ("qubits", "bits", "scratch", "parameter", *MARK_WORDS, "meas", "reset", "barrier", "if")
@@ -184,7 +181,7 @@ class _Scanner(Scanner):
 
     def wire(self, operand: str) -> int | None:
         number = plain_number(operand)
-        return None if number is None else self.interpreter.physical_wire(number)
+        return number if number is not None and number < self.builder.width else None
 
 
 def _string(node: Node) -> str:

@@ -21,10 +21,8 @@ from sqv.ir.condition import FALSE, TRUE
 Division = Literal["real", "whole", "ambiguous"]
 
 _TAU, _EULER = Angle.of_pi(2), Angle.of(math.e)
-CONSTANTS: dict[str, Value] = {
-    **{"pi": PI, "π": PI, "tau": _TAU, "τ": _TAU, "euler": _EULER, "ℇ": _EULER},
-    **{"true": True, "false": False},
-}
+CONSTANTS: dict[str, Value] = {"pi": PI, "π": PI, "tau": _TAU, "τ": _TAU, "euler": _EULER, "ℇ": _EULER}
+CONSTANTS |= {"true": True, "false": False}
 _FUNCTION_NAMES = {"ln": "log", "asin": "arcsin", "acos": "arccos", "atan": "arctan", "Abs": "abs"}
 _UNSIZED_BITS = 64
 
@@ -183,7 +181,8 @@ class Evaluator:
         whole = self.value(base, scope)
         if isinstance(whole, int):
             variable = scope.find(base.text) if base.kind == "name" else None
-            whole = self.converted(whole, "bit", (isinstance(variable, Variable) and variable.size) or _UNSIZED_BITS)
+            size = (isinstance(variable, Variable) and variable.size) or _UNSIZED_BITS
+            whole = bits_of(self.converted(whole, "bit", size))
         if isinstance(whole, Angle) or (isinstance(whole, Wires) and whole.single):
             raise InputError(f"{quoted(base.text) if base.kind == 'name' else 'this'} is not a register")
         length = len(whole[0])

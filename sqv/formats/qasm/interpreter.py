@@ -31,7 +31,8 @@ class Interpreter(StraightLine):
     def __init__(self, source: Source, evaluator: Evaluator, library: Callable[[str], Family | None]) -> None:
         super().__init__(source, evaluator, library)
         self._loops: list[int] = []
-        self._calls: list[int] = []
+        self._calls: list[tuple[int, str]] = []  # the number of guards outside each, and the type it returns
+        self._in_gate = False
 
     def run_if(self, node: Node, scope: Scope) -> None:
         condition, then, otherwise = node.children
@@ -39,7 +40,7 @@ class Interpreter(StraightLine):
         self._branch([(holds, then), (TRUE, otherwise)] if otherwise.children else [(holds, then)], scope)
 
     def run_switch(self, node: Node, scope: Scope) -> None:
-        subject, branches, seen = self.result(node.children[0], scope, "int"), [], set()
+        subject, branches, seen = self.result(node.children[0], scope, "int"), [], set[int]()
         for values, body in (case.children for case in node.children[1:]):
             numbers = [self.evaluator.integer(value, scope) for value in values.children]
             if seen.intersection(numbers):
@@ -98,10 +99,11 @@ class Interpreter(StraightLine):
     def run_return(self, node: Node, scope: Scope) -> None:
         if not self._calls:
             raise InputError("`return` is outside any subroutine")
-        if any(guard != TRUE for guard in self.builder.guards[self._calls[-1] :]):
+        depth, type_name = self._calls[-1]
+        if any(guard != TRUE for guard in self.builder.guards[depth:]):
             raise InputError("a `return` that depends on a measurement is not supported")
         (value,) = node.children
-        raise Jump("return", None if value.kind == "none" else self.result(value, scope, ""))
+        raise Jump("return", None if value.kind == "none" else self.result(value, scope, type_name))
 
     def run_call(self, node: Node, scope: Scope) -> None:
         if node.text not in self.gates.subroutines:
@@ -120,11 +122,11 @@ class Interpreter(StraightLine):
         return value
 
     def gate_body(self, statements: Node, scope: Scope) -> list[Operation]:
-        outside, self._loops = self._loops, []
+        outside, self._loops, self._in_gate = (self._loops, self._in_gate), [], True
         try:
             return super().gate_body(statements, scope)
         finally:
-            self._loops = outside
+            self._loops, self._in_gate = outside
 
     def _branch(self, branches: Sequence[tuple[Condition, Node]], scope: Scope) -> None:
         """Runs the first branch whose condition holds."""
@@ -172,6 +174,8 @@ class Interpreter(StraightLine):
         return [Bits((part,)) for part in bits_of(frozen(self.builder, whole)).conditions]
 
     def _call(self, name: str, arguments: Sequence[Node], scope: Scope) -> Value | None:
+        if self._in_gate:
+            raise InputError(f"a gate's body cannot call the subroutine {name}")
         definition = self.gates.subroutines[name]
         parameters, returned, body = definition.node.children
         if len(arguments) != len(parameters.children):
@@ -182,7 +186,7 @@ class Interpreter(StraightLine):
         for parameter, argument in zip(parameters.children, arguments):
             inner.names[parameter.text] = self._passed(parameter.children[0], argument, scope, inner)
         outside, self._loops = self._loops, []
-        self._calls.append(len(self.builder.guards))
+        self._calls.append((len(self.builder.guards), returned.text))
         try:
             self.run(body, inner)
         except Jump as jump:

@@ -13,7 +13,7 @@ MODIFIERS = "ctrl", "negctrl", "inv", "pow"
 
 _ASSIGNMENTS = "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "**="
 _VERSION_2_KEYWORDS = "OPENQASM", "include", "qreg", "creg", "gate", "opaque", "measure", "reset", "barrier", "if"
-_NOT_IN_GATES = "measure", "reset", "declare", "assign", "return"
+_NOT_IN_GATES = "measure", "measured", "physical", "reset", "declare", "assign", "return"
 _TOP_LEVEL_ONLY = "include", "qubits", "gate", "opaque", "def", "input"
 _REFUSED = {
     "while": "`while` loops are not supported, since they have no bound; use `for` with constant bounds",
@@ -188,7 +188,7 @@ class Parser(ExpressionParser):
             return self._ended("opaque", name, parameters, qubits)
         body = self._braces()
         for node in body.walk():
-            if node.kind in _NOT_IN_GATES or node.kind == "physical":
+            if node.kind in _NOT_IN_GATES:
                 raise node.error(f"the body of the gate {name} may hold only gates on its own qubits")
         return self._made("gate", name, parameters, qubits, body)
 

@@ -16,7 +16,7 @@ from sqv.formats.qasm.syntax import Node
 from sqv.formats.source import Source, quoted, read_text
 from sqv.ir.circuit import Circuit
 
-_BUILT_IN_INCLUDES = "qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc"
+_BUILT_IN = "qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc"
 
 
 def read(source: Source, format: str, budget: Budget) -> Circuit:
@@ -42,12 +42,10 @@ class _Reader(Interpreter):
         self._open_files = [source.name or ""]
 
     def run_include(self, node: Node, scope: Scope) -> None:
-        if node.text in _BUILT_IN_INCLUDES:
-            return
         path = os.path.join(os.path.dirname(node.source.name or ""), node.text)
+        if node.text in _BUILT_IN or (os.path.basename(node.text) in _BUILT_IN and not os.path.isfile(path)):
+            return
         if not os.path.isfile(path):
-            if os.path.basename(node.text) in _BUILT_IN_INCLUDES:
-                return
             raise InputError(f"cannot include {quoted(node.text)}: there is no such file beside this one")
         if any(os.path.isfile(other) and os.path.samefile(path, other) for other in self._open_files):
             raise InputError(f"include cycle: {quoted(node.text)} includes itself, directly or through other files")

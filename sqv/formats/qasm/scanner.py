@@ -53,7 +53,8 @@ class Scanner:
         name, _, index = operand.partition("[")
         if name[:1] == "$" and not index:
             number = plain_number(name[1:])
-            return None if number is None or "[" in operand else self.interpreter.physical_wire(number)
+            in_use = self.interpreter.has_physical_qubits and number is not None and number < self.builder.width
+            return number if in_use and "[" not in operand else None
         register = self.interpreter.globals.names.get(name)
         if not isinstance(register, Wires) or not register.quantum:
             return None
@@ -88,15 +89,19 @@ class Scanner:
             operation = find(piece)
             if operation is None:
                 text = piece.lstrip()
-                cut = text.rfind(")") + 1 or text.find(" ")
+                cut = text.rfind(")") + 1 or text.find(" ") + 1
                 head, rest = text[:cut], text[cut:]
                 wires = operands.get(rest) or self._new_operands(rest)
-                gate = gates.get(head) or (self._new_gate(head) if wires else None)
+                seen = gates.get(head)
+                gate = seen or (self._new_gate(head) if wires else None)
                 if gate is not None and wires and gate.width == len(wires):
                     operation = _new_tuple(Operation, (gate, wires, None, None))
+                    if seen or not gate.angles:  # most new angles never come again
+                        known[piece] = operation
                 elif (operation := self._unusual(text)) is None:
                     return piece
-                known[piece] = operation
+                else:
+                    known[piece] = operation
             append(operation)
         return None
 
@@ -166,56 +171,51 @@ class Scanner:
         try:
             wires = tuple([self._wires[part] for part in parts])
         except KeyError:
-            try:
-                found = [None if "\n" in part else self.wire(part.strip()) for part in parts]
-            except InputError:
-                return None
+            found = [self.wire(part.strip()) for part in parts]
             wires = tuple(wire for wire in found if wire is not None)
             if len(wires) != len(parts):
                 return None
-            self._wires.update(zip(parts, wires))
+            if len(self._wires) < MOST_CACHED:
+                self._wires.update(zip(parts, wires))
         if "\n" in text or len(set(wires)) != len(wires):
             return None
         self._operands[text] = wires
         return wires
 
     def _new_gate(self, head: str) -> Gate | None:
-        name, _, inside = head.partition("(")
-        family = self._families.get(name)
+        """Angles that are numbers, or numbers times π, or known by their text, need no parser."""
+        name, _, inside = head[:-1].partition("(")
+        family, gate = self._families.get(name), None
+        angles: tuple[Angle, ...] | None = None
         try:
-            angles = self._plain_angles(inside[:-1]) if family is not None and inside[-1:] == ")" else None
-            if family is not None and angles is not None and len(angles) == family.parameter_count:
-                gate = family.build(angles)
-            elif (parsed := self._parsed_gate(head, name, inside[:-1])) is not None:
-                gate = parsed
-            else:
-                return None
+            if family is not None and head[-1] == ")" and "\n" not in inside and inside.isascii():
+                try:
+                    if "p" not in inside and "," not in inside:
+                        angles = (Angle(_NO_PI, float(inside)),)
+                    else:
+                        angles = tuple(map(self._plain_angle, inside.split(",")))
+                except ValueError:
+                    pass
+                if angles is not None and len(angles) == family.parameter_count:
+                    gate = family.build(angles)
+            gate = gate or self._parsed_gate(head, name, inside)
         except (InputError, ArithmeticError):
             return None
-        self._gates[head] = gate
+        if gate is not None:
+            self._gates[head] = gate
         return gate
 
-    def _plain_angles(self, inside: str) -> tuple[Angle, ...] | None:
-        """Angles that are known by their text, or are a number, or a number times π."""
-        if "\n" in inside:
-            return None
-        angles = []
-        for text in inside.split(","):
-            try:
-                if "p" not in text and text.isascii():
-                    angle = Angle(_NO_PI, float(text))
-                elif (known := self._angles.get(text)) is not None:
-                    angle = known
-                elif text[-3:] == "*pi":
-                    angle = self._angles[text] = times_pi(float(text[:-3]))
-                elif text[:3] == "pi*":
-                    angle = self._angles[text] = times_pi(float(text[3:]))
-                else:
-                    return None
-            except ValueError:
-                return None
-            angles.append(angle)
-        return tuple(angles)
+    def _plain_angle(self, text: str) -> Angle:
+        if "p" not in text:
+            return Angle(_NO_PI, float(text))
+        if (angle := self._angles.get(text)) is None:
+            factor = float(text[:-3] if text[-3:] == "*pi" else text.lstrip().removeprefix("pi*"))
+            if abs(factor) > 1e15:
+                raise ValueError("a float may have lost digits of a whole number")
+            angle = times_pi(factor)
+            if angle.pi is not _NO_PI:
+                self._angles[text] = angle
+        return angle
 
     def _parsed_gate(self, head: str, name: str, inside: str) -> Gate | None:
         if "\n" in head or any(start in head for start in self.parser.comment_starts):
@@ -228,7 +228,7 @@ class Scanner:
             return None
         gate = gates.gate(node, self.interpreter.globals)
         self._has_composites |= bool(gate.body)
-        if node.text == name and isinstance(family := gates.find(name), Family):
+        if node.text == name and gate.angles and isinstance(family := gates.find(name), Family):
             self._families[name] = family
             if inside.count(",") + 1 == len(gate.angles):
                 self._angles.update(zip(inside.split(","), gate.angles))

@@ -8,11 +8,11 @@ from itertools import repeat
 from sqv.errors import InputError
 from sqv.formats.builder import Builder, checked
 from sqv.formats.library import Family
-from sqv.formats.qasm.classical import assign_variable, frozen, store_bits
+from sqv.formats.qasm.classical import assign_variable, store_bits
 from sqv.formats.qasm.evaluate import CONSTANTS, Evaluator, Scope, Variable
 from sqv.formats.qasm.gates import Gates
 from sqv.formats.qasm.syntax import Node
-from sqv.formats.qasm.values import Value, Wires
+from sqv.formats.qasm.values import Bits, Value, Wires, bits_of, is_constant
 from sqv.formats.source import Source, quoted, whole_number
 from sqv.ir.angle import Angle
 from sqv.ir.condition import Condition
@@ -108,9 +108,11 @@ class StraightLine:
 
     def run_const(self, node: Node, scope: Scope) -> None:
         type_, initial = node.children
-        value = self.result(initial, scope, type_.text)
-        value = self.evaluator.converted(value, type_.text, self.evaluator.size(type_.children[0], scope))
-        self.declare(scope, node.text, frozen(self.builder, value))
+        value = self.evaluator.value(initial, scope, self.evaluator.division_for(type_.text))
+        if isinstance(value, Wires | Bits) and not is_constant(bits_of(value).conditions):
+            raise initial.error("a constant cannot depend on a measurement")
+        size = self.evaluator.size(type_.children[0], scope)
+        self.declare(scope, node.text, self.evaluator.converted(value, type_.text, size))
 
     def run_input(self, node: Node, scope: Scope) -> None:
         self.declare(scope, node.text, Angle.parameter(self.real_names.get(node.text, node.text)))

@@ -9,7 +9,7 @@ from sqv.formats.library import library_family
 from sqv.formats.marks import comment_lines
 from sqv.formats.qasm.expansion import expansion
 from sqv.formats.spelling import Spelling, control_modifiers, literal
-from sqv.ir.angle import Angle
+from sqv.ir.angle import ZERO, Angle
 from sqv.ir.circuit import Circuit
 from sqv.ir.condition import FALSE, TRUE, Condition, bit_is_set
 from sqv.ir.gate import Gate, Operation, X, table_gate
@@ -26,6 +26,8 @@ _KEYWORDS = {
     "defcal extern box let break continue else end return for while in switch case default pragma input output const "
     "readonly mutable qubit complex array void duration stretch inv ctrl negctrl durationof delay nop im dt ns us ms",
 }
+_ADDED = "u0 u p sx sxdg swap cswap crx cry cp csx cu rxx rzz rccx rc3x c3x c3sqrtx c4x delay"
+_QISKIT_ADDITIONS = frozenset(_ADDED.split())
 # The specification and Qiskit give these different global phases, which a control would turn into different gates.
 _UNSAFE_UNDER_CONTROL = "u", "u1", "u2", "u3", "gphase"
 _MOST_BITS_TO_BRANCH_ON = 4
@@ -39,7 +41,8 @@ def write(circuit: Circuit, format: str) -> str:
 class _Writer:
     def __init__(self, circuit: Circuit, version: int) -> None:
         self._circuit, self._version, self._native = circuit, version, _NATIVE[version]
-        reserved = [*self._native.values(), *_KEYWORDS[version].split()]
+        self._held_back = set(_QISKIT_ADDITIONS if version == 2 else ())
+        reserved = [*self._native.values(), *self._held_back, *_KEYWORDS[version].split()]
         unrecorded = any(gate.kind == "measure" and bit is None for gate, _, bit, _ in circuit.operations)
         self._spelling = Spelling(circuit, reserved, plain=version == 2, needs_spare_bit=unrecorded)
         self._qubits = self._spelling.identifier("q")
@@ -129,48 +132,55 @@ class _Writer:
             else:
                 body = expansion(Gate(gate.kind, gate.name, gate.width, formal, gate.controls, gate.rows))
             name = gate.label if gate.width else "global_phase"
-            self._defined[key] = self._define(name, formal, gate.width or 1, body, {}, {})
+            self._defined[key] = self._define(name, gate.kind == "table", formal, gate.width or 1, body, {})
         return self._defined[key], gate.angles
 
     def _composite_word(self, gate: Gate) -> tuple[str, Sequence[Angle]]:
-        """Angles of the body that are plainly the gate's own become parameters, so that one definition serves many."""
-        family = library_family("cu") if (self._version, gate.name, len(gate.angles)) == (3, "cu", 4) else None
-        if family and family.build(gate.angles) == gate:
+        """Angles of the body that are plainly the gate's own become parameters, so that one definition serves many.
+
+        So does every other symbolic angle, whole, because Qiskit cannot multiply two parameters in a definition.
+        """
+        family = library_family(gate.name) if gate.name in _QISKIT_ADDITIONS else None
+        standard = bool(family and family.parameter_count == len(gate.angles) and family.build(gate.angles) == gate)
+        if standard and (self._version, gate.name) == (3, "cu"):
             return "cu", gate.angles
-        given = list(gate.angles)
+        declared = self._spelling.parameters.keys()
+        given = [angle if angle.parameters() <= declared else ZERO for angle in gate.angles]
         known = {form for angle in given for form in _plain_forms(angle)}
-        loose = (angle for part in gate.body for angle in part.gate.angles if angle.terms and angle not in known)
-        free = sorted({name for angle in loose for name in angle.parameters()})
-        if any(angle.parameters() - self._spelling.parameters.keys() for angle in given):
-            return self._composite_word(Gate("composite", gate.name, gate.width, body=gate.body))
-        formal = _formal_parameters(len(given) + len(free))
+        given += dict.fromkeys(a for part in gate.body for a in part.gate.angles if a.terms and a not in known)
+        formal = _formal_parameters(len(given))
         forms = {
             form: formal_form
             for angle, parameter in reversed(list(zip(given, formal)))
             for form, formal_form in reversed(list(zip(_plain_forms(angle), _plain_forms(parameter))))
         }
-        word = self._define(gate.name, formal, gate.width, gate.body, forms, dict(zip(free, formal[len(given) :])))
-        return word, [*given, *map(Angle.parameter, free)]
+        return self._define(gate.name, standard, formal, gate.width, gate.body, forms), given
 
     def _define(
         self,
         name: str,
+        standard: bool,
         formal: Sequence[Angle],
         width: int,
         body: Sequence[Operation],
         forms: dict[Angle, Angle],
-        renamed: dict[str, Angle],
     ) -> str:
+        """Only a `standard` gate may take a name for which Qiskit's older reader would put in a gate of its own."""
+
         def spell(angle: Angle) -> str:
-            return self._spelling.angle(forms[angle], {}) if angle in forms else self._spelling.angle(angle, renamed)
+            return self._spelling.angle(forms.get(angle, angle), rename=False)
 
         qubits = [f"q{k}" for k in range(width)]
         lines = [line for g, wires, _, _ in body for line in self._applied(g, [qubits[w] for w in wires], "q0", spell)]
         signature = f"({self._comma.join(map(str, formal))})" * bool(formal) + " " + self._comma.join(qubits)
         text = f"{signature} {{\n" + "".join(f"  {line}\n" for line in lines) + "}"
         if (key := (name, text)) not in self._defined:
-            clashes = name[:1] in ("p", "q") and name[1:].isdigit()
-            self._defined[key] = self._spelling.identifier(name + "_" * clashes)
+            if standard and name in self._held_back:
+                self._held_back.remove(name)
+                self._defined[key] = name
+            else:
+                hides_a_formal = name[:1] in ("p", "q") and name[1:].isdigit()
+                self._defined[key] = self._spelling.identifier(name + "_" * hides_a_formal)
             self._definitions.append(f"gate {self._defined[key]}{text}")
         return self._defined[key]
 

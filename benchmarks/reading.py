@@ -1,0 +1,92 @@
+"""How fast sqv reads: gates a second, time and peak memory, for files of rising size.
+
+    python benchmarks/reading.py                      every kind of file, up to a million gates
+    python benchmarks/reading.py --kinds plain --sizes 100 10000 1000000 10000000
+
+Each file is read in a process of its own. Time is processor time without imports, the best of a few tries if short.
+"""
+
+from __future__ import annotations
+
+import argparse
+import random
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+WIDTH = 100
+QASM = f'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{WIDTH}];\n'
+QUIPPER_WIRES = ", ".join(f"{wire}:Qbit" for wire in range(WIDTH))
+
+Line = Callable[[random.Random, int, int], str]
+
+
+def one_of(*templates: str) -> Line:
+    """Each template may use the wires `a` and `b` and the fresh random numbers `x`, `y` and `z`."""
+    return lambda rng, a, b: rng.choice(templates).format(a=a, b=b, x=rng.random(), y=rng.random(), z=rng.random())
+
+
+CX = "cx q[{a}],q[{b}];"
+QUIPPER_CX = 'QGate["not"]({a}) with controls=[+{b}] with nocontrol'
+# The start of the file, its lines, and its end.
+KINDS: dict[str, tuple[str, Line, str]] = {
+    "plain": (QASM, one_of(CX, CX, "h q[{a}];", "sx q[{a}];", "rz(pi/4) q[{a}];", "rz(-3*pi/8) q[{a}];"), ""),
+    "compiled": (QASM, one_of(CX, "sx q[{a}];", "rz({x}) q[{a}];"), ""),
+    "all-rz": (QASM, one_of("rz({x}) q[{a}];"), ""),
+    "u3-times-pi": (QASM, one_of(CX, "u3({x}*pi,{y}*pi,{z}*pi) q[{a}];"), ""),
+    "sqire": (f"qubits {WIDTH}\n", one_of("CNOT {a} {b};", "H {a};", "R(pi/4) {a};"), ""),
+    "quipper": (
+        f"Inputs: {QUIPPER_WIRES}\n",
+        one_of(QUIPPER_CX, 'QGate["H"]({a})', 'QRot["exp(-i%Z)",{x:.2f}]({a})'),
+        f"Outputs: {QUIPPER_WIRES}\n",
+    ),
+    "qc": (f".v {' '.join(map(str, range(WIDTH)))}\nBEGIN\n", one_of("tof {a} {b}", "H {a}", "T* {a}"), "END\n"),
+    "quil": ("", one_of("CNOT {a} {b}", "H {a}", "RZ({x}) {a}"), ""),
+}
+
+MEASURE = """
+import resource, sys, time
+from sqv.formats import load
+times = []
+while sum(times) < 1 and len(times) < 6:
+    circuit = None
+    start = time.process_time()
+    circuit = load(sys.argv[1])
+    times.append(time.process_time() - start)
+print(len(circuit.operations), min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
+
+def write_file(path: Path, kind: str, size: int) -> None:
+    start, line, end = KINDS[kind]
+    rng = random.Random(size)
+    with path.open("w") as file:
+        file.write(start)
+        for _ in range(size):
+            first = rng.randrange(WIDTH)
+            file.write(line(rng, first, (first + rng.randrange(1, WIDTH)) % WIDTH) + "\n")
+        file.write(end)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS))
+    parser.add_argument("--sizes", nargs="+", type=int, default=[100, 10_000, 1_000_000])
+    arguments = parser.parse_args()
+    print("| File | Gates | Seconds | Gates a second | Peak MB |\n|---|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        for kind in arguments.kinds:
+            for size in arguments.sizes:
+                write_file(path := Path(folder, kind), kind, size)
+                output = subprocess.check_output([sys.executable, "-c", MEASURE, str(path)], text=True)
+                gates, seconds, peak = map(float, output.split())
+                assert gates == size
+                megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+                print(f"| {kind} | {size:,} | {seconds:.4f} | {size / seconds:,.0f} | {megabytes:.0f} |", flush=True)
+                path.unlink()
+
+
+if __name__ == "__main__":
+    main()
