@@ -11,6 +11,7 @@ from sqv.check.stages import Stages
 from sqv.clock import NEVER, Deadline, OutOfTime
 from sqv.ir.pair import Pair
 from sqv.reduce.miter import Miter
+from sqv.reduce.rotations import RotationReducer
 from sqv.reduce.trim import trim
 
 # Gates of circuits that are compiled by exact rules; any others point to numeric resynthesis.
@@ -97,11 +98,14 @@ def smallest_residue(pair: Pair, tolerance: float, deadline: Deadline) -> Pair:
     """The smallest pair with the same distance that cancelling leaves."""
     root = Miter(pair, (range(len(pair.before)), range(len(pair.after))))
     strategy = Strategy(root, Options(tolerance=tolerance), deadline)
+    candidates: list[Miter | None] = [root, trim(root, NEVER)]
     with suppress(OutOfTime):
         strategy.glance()
         strategy.persist()
-    candidates = [miter for miter in (root, strategy.ledger.culprit, trim(root, NEVER)) if miter and miter.is_faithful]
-    return min(candidates, key=_size).pair
+        candidates.append(strategy.ledger.culprit)
+        if not (pair.is_channel or pair.exact_phase):
+            candidates.append(RotationReducer(root, tolerance, deadline).residue(may_refute=False))
+    return min((miter for miter in candidates if miter and miter.is_faithful), key=_size).pair
 
 
 def _size(miter: Miter) -> int:

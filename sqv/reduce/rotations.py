@@ -42,8 +42,8 @@ class RotationReducer:
         # The way from the input to the seam now cut: the code of AFTER† at each crossing, first towards the output.
         self._crossings: list[list[Instruction]] = []
 
-    def residue(self) -> Miter | None:
-        """None if a gate has too many controls, or too much is left."""
+    def residue(self, may_refute: bool = True) -> Miter | None:
+        """None if a gate has too many controls, or too much is left. A refutation comes in place of a smaller pair."""
         pair = self.miter.pair
         if not self.code.is_possible:
             return None
@@ -55,10 +55,10 @@ class RotationReducer:
         while not self._is_harmless(tableau):
             left = self.rotations_left
             if left < 2 or len(self._crossings) > 3:
-                return self._gathered(tableau)
+                return (may_refute and self._refutation(tableau)) or self._gathered(tableau)
             tableau = self._stream(not self.at_output)
             if self.rotations_left == left and not self._is_harmless(tableau):
-                return self._gathered(tableau)
+                return (may_refute and self._refutation(tableau)) or self._gathered(tableau)
         return self._global_phase() if pair.exact_phase else self._relaxed([], tableau, tuple)
 
     def permutation(self, at_output: bool) -> list[int] | None:
@@ -114,8 +114,7 @@ class RotationReducer:
         may_move = unseen >> width | (unseen & (1 << width) - 1) << width
         return not any(generator & ~may_move for generator, _ in tableau.moved_generators())
 
-    def _gathered(self, tableau: Tableau) -> Miter | None:
-        """What is left as a circuit on few wires, after a change of basis; or the difference that it shows."""
+    def _refutation(self, tableau: Tableau) -> Miter | None:
         pair = self.miter.pair
         if any(tableau.moved_generators()) and (shown := shown_difference(tableau, self.deadline)):
             lower, preparation, wires = shown
@@ -123,6 +122,10 @@ class RotationReducer:
             whole = without_marks(pair, pair.before, pair.after)
             relaxed = self.miter.reduced(whole, self.miter.lines, suspects=self._suspects(tableau))
             return replace(relaxed, finding=Finding(lower - self.charged, 2.0, witness))
+        return None
+
+    def _gathered(self, tableau: Tableau) -> Miter | None:
+        """What is left as a circuit on few wires, after a change of basis."""
         rotations = tableau.rotations
         if len(rotations) > _MOST_ROTATIONS:
             return None

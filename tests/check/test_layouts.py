@@ -1,0 +1,59 @@
+from dataclasses import replace
+
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit.random import random_circuit
+
+import sqv
+from sqv.interop import convert_pair
+from sqv.ir.gate import T
+from tests.compiled import routed
+
+LOST = [("initial_layout",), ("final_layout",), ("initial_layout", "final_layout")]
+
+
+def without(circuit, layouts):
+    return replace(circuit, **dict.fromkeys(layouts))
+
+
+def compiled(level, measured=False, width=16):
+    circuit = random_circuit(width, 8, max_operands=2, seed=level)
+    if measured:
+        circuit.measure_all()
+    return convert_pair(circuit, routed(circuit, level, spare=4))
+
+
+@pytest.mark.parametrize("lost", LOST)
+@pytest.mark.parametrize("level", [1, 3])
+@pytest.mark.parametrize("measured", [False, True])
+def test_inferred_layouts_pass_when_given_back(lost, level, measured):
+    before, after = compiled(level, measured)
+    result = sqv.validate(before, without(after, lost), layout="infer", tolerance=1e-3)
+    assert result.verdict == "equivalent"
+    layouts = {f"{end}_layout": layout for end, layout in result.layouts.items()}
+    assert sqv.validate(before, without(after, lost), tolerance=1e-3, **layouts)
+
+
+def test_a_symmetric_circuit_is_told_apart_by_its_angles():
+    circuit = QuantumCircuit(12)
+    for layer in range(3):
+        for qubit in range(12):
+            circuit.ry(0.2 + 0.1 * qubit + layer, qubit)
+        for qubit in [*range(0, 12, 2), *range(1, 12, 2)]:
+            circuit.cz(qubit, (qubit + 1) % 12)
+    before, after = convert_pair(circuit, routed(circuit, 2))
+    assert sqv.validate(before, without(after, LOST[2]), layout="infer")
+
+
+@pytest.mark.parametrize("lost", LOST)
+def test_a_fault_is_neither_explained_away_nor_refuted_by_a_guess(lost):
+    before, after = compiled(1, width=6)
+    faulty = replace(
+        after, operations=[*after.operations[:40], T(after.operations[40].wires[0]), *after.operations[40:]]
+    )
+    assert sqv.validate(before, without(faulty, lost), layout="infer").verdict == "unknown"
+
+
+def test_a_small_pair_is_refuted_under_every_layout():
+    result = sqv.validate(sqv.loads("qubits 2\nH 0; CNOT 0 1"), sqv.loads("qubits 2\nH 0"), layout="infer")
+    assert (result.verdict, result.reason) == ("not-equivalent", "they differ under every layout")

@@ -1,0 +1,45 @@
+"""Witnesses of faults planted in real compiler output, replayed in Qiskit."""
+
+import random
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, qasm2
+from qiskit.circuit import CircuitInstruction
+from qiskit.circuit.library import CXGate, HGate, RZGate
+from qiskit.circuit.random import random_circuit
+from qiskit.quantum_info import Clifford, StabilizerState, Statevector, random_clifford
+
+import sqv
+from tests.compiled import routed
+
+
+def load(path):
+    return qasm2.load(path, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+
+
+@pytest.mark.parametrize("fault", [RZGate(0.01), HGate(), CXGate()])
+@pytest.mark.parametrize("level", [1, 3])
+def test_a_witness_for_a_routed_circuit_with_spare_qubits(level, fault, tmp_path):
+    circuit = random_circuit(10, 14, max_operands=3, seed=level)
+    after = routed(circuit, level, spare=2)
+    place = random.Random(level).choice([k for k, gate in enumerate(after.data) if len(gate.qubits) == 2][40:-40])
+    after.data.insert(place, CircuitInstruction(fault, after.data[place].qubits[: fault.num_qubits]))
+    result = sqv.validate(circuit, after, witness=tmp_path / "w.qasm")
+    assert result.verdict == "not-equivalent"
+
+    witness = load(tmp_path / "w.qasm")
+    assert Statevector(witness).probabilities([10, 11])[0] == pytest.approx(1)
+    expected = QuantumCircuit(12).compose(witness.compose(circuit, range(10)), after.layout.final_index_layout(False))
+    actual = QuantumCircuit(12).compose(witness, after.layout.initial_index_layout()).compose(after)
+    assert np.sqrt(max(0, 1 - abs(Statevector(expected).inner(Statevector(actual))) ** 2)) > 1e-4
+
+
+def test_a_witness_at_a_width_that_no_state_vector_reaches(tmp_path):
+    clifford = random_clifford(40, seed=1)
+    before, after = clifford.to_circuit(), clifford.adjoint().to_circuit().inverse()
+    del after.data[len(after.data) // 2]
+    assert sqv.validate(before, after, witness=tmp_path / "w.qasm").verdict == "not-equivalent"
+    witness = load(tmp_path / "w.qasm")
+    first, second = (StabilizerState(Clifford(witness.compose(side))) for side in (before, after))
+    assert not first.equiv(second)
