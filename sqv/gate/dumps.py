@@ -11,7 +11,7 @@ from sqv.files import write_atomically
 from sqv.formats import dumps
 from sqv.ir.circuit import Circuit
 
-_HEADER = "// sqv dump\n"
+_LAST_LINE = "// dumped by sqv\n"
 _CIRCUIT_SUFFIXES = frozenset({".qasm", ".qasm2", ".qasm3", ".qc", ".tfc", ".real", ".quipper", ".sqire", ".v"})
 _NUMBERED = re.compile(r"[0-9]+[-_. ]+(?=.)")
 _LONGEST_NAME = 100
@@ -20,17 +20,17 @@ _LONGEST_NAME = 100
 class DumpFolder:
     """Writes the dumps of one run. Those of an earlier run would read as steps of this one, so they are removed."""
 
-    def __init__(self, folder: str | os.PathLike[str]) -> None:
+    def __init__(self, folder: str | os.PathLike[str], input_file: str | None) -> None:
         self._folder = Path(folder)
         if not self._folder.exists():
             return
         earlier = _circuit_files(self._folder)
         try:
             for path in earlier:
-                with path.open("rb") as file:
-                    if file.read(len(_HEADER)) != _HEADER.encode():
-                        cause = f"the folder for dumps holds {path.name}, which would be taken for a step; use another"
-                        raise InputError(cause, os.fspath(folder))
+                is_input = input_file is not None and path.resolve() == Path(input_file).resolve()
+                if is_input or not path.read_bytes().endswith(_LAST_LINE.encode()):
+                    cause = f"the folder for dumps holds {path.name}, which would be taken for a step; use another"
+                    raise InputError(cause, os.fspath(folder))
             for path in earlier:
                 path.unlink()
         except OSError as error:
@@ -39,7 +39,7 @@ class DumpFolder:
     def write(self, number: int, name: str, circuit: Circuit) -> str:
         safe_name = re.sub(r"[^A-Za-z0-9_.+-]+", "_", name)[:_LONGEST_NAME] or "pass"
         path = self._folder / f"{number:02}-{safe_name}.qasm"
-        write_atomically(path, _HEADER + dumps(circuit))
+        write_atomically(path, dumps(circuit) + _LAST_LINE)
         return os.fspath(path)
 
 

@@ -17,6 +17,7 @@ from sqv.api import validate
 from sqv.check.command import command_line
 from sqv.check.coupling import find_violations
 from sqv.check.options import Options, flag
+from sqv.check.problem import completed_layout, with_given_layouts
 from sqv.check.result import Distance, Result
 from sqv.errors import InputError
 from sqv.gate.dumps import DumpFolder, find_dumps, pass_name
@@ -37,7 +38,12 @@ class _Snapshot:
     name: str
     circuit: Circuit
     file: str | None
-    assumptions: frozenset[tuple[str, int]]
+    assumptions: set[tuple[str, int]]
+
+    def can_precede(self, later: _Snapshot) -> bool:
+        """A proof that rests on an assumption which the later circuit does not make would not carry over to it."""
+        newer = later.assumptions - self.assumptions
+        return self.assumptions <= later.assumptions and all(mark != "one" for mark, _ in newer)
 
 
 class Pipeline:
@@ -68,9 +74,9 @@ class Pipeline:
         self._constraints = given
         self._options = replace(given, coupling=None, directed=False, basis=None)
         self._assume_zero, self._looks_from_zero = assume_zero, assume_zero or compiler_assumes_zero
-        self._dumps = None if dump is None else DumpFolder(dump)
+        self._dumps = None if dump is None else DumpFolder(dump, first.source)
         self._first = first
-        self._qubits = first.width if first.initial_layout is None else len(first.initial_layout)
+        self._first_assumptions, self._widest = _assumptions(first, first.width), first.width
         self._steps: list[Step] = []
         self._snapshots = [self._snapshot(0, "input", first)]
         self._last_name = "input"
@@ -80,8 +86,8 @@ class Pipeline:
         """Validates the circuit that the pass `name` produced. An ill-typed one raises `InputError`."""
         circuit.require_well_typed()
         after = self._snapshot(len(self._steps) + 1, name, circuit)
-        # A proof that rests on an assumption which this circuit no longer makes would not carry over to it.
-        before = next(old for old in reversed(self._snapshots) if old.assumptions <= after.assumptions)
+        before = next((old for old in reversed(self._snapshots) if old.can_precede(after)), self._snapshots[0])
+        self._widest = max(self._widest, circuit.width)
         step = self._step(before, after)
         if self._options.layout == "infer" and step.result.layouts:
             after = replace(after, circuit=_with_layouts(after.circuit, step.result))
@@ -101,6 +107,9 @@ class Pipeline:
 
     def report(self) -> PipelineReport:
         if self._report is None:
+            for name in "zero", "discard":
+                if (qubit := max(getattr(self._options, name), default=-1)) >= self._widest:
+                    raise InputError(f"{flag(name)} names qubit {qubit}, but no circuit has more than {self._widest}")
             first, last, tolerance = self._snapshots[0], self._snapshots[-1], self._options.tolerance
             violations = find_violations(
                 self._as_saved(last) if self._is_constrained else last.circuit, self._constraints
@@ -123,10 +132,11 @@ class Pipeline:
 
     def _snapshot(self, number: int, name: str, circuit: Circuit) -> _Snapshot:
         file = circuit.source if circuit.text else None
-        circuit = _lined_up(circuit, self._first)
+        # A match by wire name becomes a layout, so that logical qubit k is the same qubit in every step.
+        circuit = replace(with_given_layouts(self._first, circuit, self._options), wire_names=None)
         if self._dumps is not None:
             file = self._dumps.write(number, name, circuit)
-        assumptions = _assumptions(circuit, self._qubits) - _assumptions(self._first, self._qubits)
+        assumptions = _assumptions(circuit, self._first.width) - self._first_assumptions
         return _Snapshot(name, circuit, file, assumptions)
 
     def _step(self, before: _Snapshot, after: _Snapshot) -> Step:
@@ -141,18 +151,18 @@ class Pipeline:
                 brief = replace(narrower, timeout=min(narrower.timeout, _SECONDS_FOR_A_NOTE), witness=None, hints=False)
                 only_from_zero = self._validate(before, after, brief).verdict == "equivalent"
         command = command_line(before.file, after.file, options) if before.file and after.file else None
-        return Step(after.name, result, gate_count(after.circuit), only_from_zero, file=after.file, command=command)
+        step = Step(after.name, result, gate_count(after.circuit), only_from_zero)
+        return replace(step, before_file=before.file, file=after.file, command=command)
 
     def _options_between(self, before: _Snapshot, after: _Snapshot, from_zero: bool) -> Options:
         options, widths = self._options, (before.circuit.width, after.circuit.width)
-        zero, discard = set(options.zero), set(options.discard)
-        zero.update(range(self._qubits, min(widths)))
-        if from_zero:
-            zero.update(set(range(min(widths))) - _marked(self._first, "one"))
+        zero, discard = set(range(0 if from_zero else self._first.width, min(widths))), set(options.discard)
+        zero.difference_update(*(_marked(circuit, "one") for circuit in (self._first, before.circuit, after.circuit)))
+        zero.update(options.zero)
         if before is not self._snapshots[0]:
             zero.update(_marked(self._first, "zero"))
             discard.update(_marked(self._first, "discard"))
-            zero, discard = ({qubit for qubit in listed if qubit < max(widths)} for listed in (zero, discard))
+        zero, discard = ({qubit for qubit in listed if qubit < max(widths)} for listed in (zero, discard))
         emit_smt = options.emit_smt and Path(options.emit_smt, f"step-{len(self._steps) + 1}")
         return replace(options, zero=tuple(sorted(zero)), discard=tuple(sorted(discard)), emit_smt=emit_smt)
 
@@ -167,7 +177,7 @@ class Pipeline:
         return result
 
     def _with_ones(self, circuit: Circuit) -> Circuit:
-        wires = _starting_wires(circuit)
+        wires = completed_layout(circuit.initial_layout, circuit.width)
         ones = {wires[qubit] for qubit in _marked(self._first, "one") if qubit < len(wires)}
         return replace(circuit, one=circuit.one | ones) if ones else circuit
 
@@ -187,38 +197,18 @@ def validate_dumps(folder: str | os.PathLike[str], **options: Any) -> PipelineRe
     return pipeline.report()
 
 
-def _starting_wires(circuit: Circuit) -> list[int]:
-    """The wire of each logical qubit at the start. Wires that the layout leaves out follow, in order."""
-    listed = circuit.initial_layout or ()
-    return [*listed, *sorted(set(range(circuit.width)).difference(listed))]
-
-
 def _marked(circuit: Circuit, mark: str) -> set[int]:
     """The logical qubits that a circuit itself says start in "zero" or "one", or are traced out ("discard")."""
-    starts = _starting_wires(circuit)
-    if mark != "discard":
-        return {qubit for qubit, wire in enumerate(starts) if wire in getattr(circuit, mark)}
-    ends = range(circuit.width) if circuit.final_layout is None else circuit.final_layout
-    listed = len(circuit.initial_layout or starts)
-    return {qubit for qubit, wire in enumerate(ends) if wire in circuit.discard} | set(range(len(ends), listed))
+    layout, wires = circuit.final_layout if mark == "discard" else circuit.initial_layout, getattr(circuit, mark)
+    qubits = {qubit for qubit, wire in enumerate(completed_layout(layout, circuit.width)) if wire in wires}
+    return qubits.union(range(len(layout), circuit.width)) if mark == "discard" and layout is not None else qubits
 
 
-def _assumptions(circuit: Circuit, qubits: int) -> frozenset[tuple[str, int]]:
-    marks = {(mark, qubit) for mark in ("zero", "one", "discard") for qubit in _marked(circuit, mark)}
-    marks.update(("zero", qubit) for qubit in range(len(circuit.initial_layout or range(circuit.width)), qubits))
-    return frozenset((mark, qubit) for mark, qubit in marks if mark != "zero" or qubit < qubits)
-
-
-def _lined_up(circuit: Circuit, first: Circuit) -> Circuit:
-    """Turns a match by wire name into layouts, so that logical qubit k is the same qubit in every step."""
-    names, first_names = circuit.wire_names, first.wire_names
-    if names is None or names == first_names or circuit.initial_layout or circuit.final_layout:
-        return circuit
-    if first_names is None or set(names) != set(first_names):
-        return replace(circuit, wire_names=None)
-    wire_of = {name: wire for wire, name in enumerate(names)}
-    layout = tuple(wire_of[name] for name in first_names)
-    return replace(circuit, wire_names=None, initial_layout=layout, final_layout=layout)
+def _assumptions(circuit: Circuit, first_width: int) -> set[tuple[str, int]]:
+    """What a comparison with this circuit leaves unproved: other inputs, discarded qubits, a channel's phase."""
+    zero = {qubit for qubit in _marked(circuit, "zero") if qubit < first_width}.union(range(circuit.width, first_width))
+    marks = {(mark, qubit) for mark in ("one", "discard") for qubit in _marked(circuit, mark)}
+    return marks.union((("zero", qubit) for qubit in zero), [] if circuit.is_unitary else [("channel", 0)])
 
 
 def _with_layouts(circuit: Circuit, result: Result) -> Circuit:

@@ -15,6 +15,10 @@ def close_gate(suite: str, cases: Sequence[Case], junit: str | None, allow_unkno
         from sqv.report.junit import write_junit  # the XML library is slow to import
 
         write_junit(junit, suite, cases, allow_unknown)
+    return exit_code(cases, allow_unknown)
+
+
+def exit_code(cases: Sequence[Case], allow_unknown: bool = False) -> int:
     statuses = {case.status for case in cases}
     if "failed" in statuses:
         return 1

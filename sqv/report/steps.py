@@ -19,7 +19,7 @@ class Step:
 
     `only_from_zero` says that the pass was proved right from |0…0> and not from every input; the verdict is then
     `equivalent` only if that was allowed. `compared_with` names an earlier pass when the one just before could not
-    serve. `file` holds the pass's output, and `command` repeats the validation, where there are files.
+    serve. Where there are files, `file` holds the output and `command` repeats the validation.
     """
 
     name: str
@@ -28,6 +28,7 @@ class Step:
     only_from_zero: bool = False
     broken_promises: tuple[str, ...] = ()
     compared_with: str | None = None
+    before_file: str | None = None
     file: str | None = None
     command: str | None = None
 
@@ -58,7 +59,8 @@ class Step:
         lines = self._notes()
         if self.command:
             lines.append(f"To repeat it: {self.command}")
-        return "\n".join([render(self.result).rstrip("\n"), *map(printable, lines)])
+        account = render(self.result, self.before_file or "before", self.file or "after")
+        return "\n".join([account, *map(printable, lines)])
 
     def _notes(self) -> list[str]:
         notes = [f"broken promise: {promise}" for promise in self.broken_promises]

@@ -1,0 +1,17 @@
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg q[4];
+creg c[1];
+h q[0];
+id q[1];
+x q[3];
+cx q[0],q[3];
+x q[3];
+t q[0];
+cx q[0],q[2];
+h q[1];
+h q[1];
+t q[0];
+ccx q[0],q[1],q[3];
+measure q[3] -> c[0];
+if(c==1) x q[1];
