@@ -2,92 +2,104 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
-from sqv.pathsum.angles import EIGHTH, HALF, NOT_DYADIC, PI_BITS, QUARTER, SCALED_PI, TURN, WRAP, is_symbolic, negated
+from sqv.pathsum.angles import EIGHTH, HALF, PI_BITS, QUARTER, SCALED_PI, TURN, WRAP, is_symbolic, negated
 from sqv.pathsum.forms import TooHard, atoms_of
 from sqv.pathsum.rules import split
 from sqv.pathsum.simplify import simplify
 from sqv.pathsum.sum import PathSum
 
-_MOST_PRODUCT_TERMS = 16_384
+_MOST_EXACT_TERMS, _MOST_PRODUCT_TERMS = 32, 16_384
+_UNITS_LOST_BY_TERM = 1 << 12
 _MOST_DEPTH = 200
 # A variable under a generic angle goes only by splitting.
 _MOST_GENERIC = 24
 
 
 class Amplitude:
-    """Σ coefficient·e^{i·angle}, with rational coefficients and angles below π.
+    """Σ coefficient·e^{i·angle}, with rational coefficients and angles below π, to within `radius`.
 
-    These powers of a 2^k-th root of unity are linearly independent, so equal numbers have equal `terms`.
+    These powers of a 2^k-th root of unity are linearly independent, so a sum that is exactly 0 has no `terms`.
+    A long sum is traded for a rounded one, whose error is still far below a float's.
     """
 
-    __slots__ = ("terms",)
+    __slots__ = ("radius", "terms")
 
-    def __init__(self, terms: dict[int, Fraction]) -> None:
-        self.terms = terms
+    def __init__(self, terms: Iterable[tuple[int, Fraction]] = (), radius: Fraction = Fraction(0)) -> None:
+        sums: dict[int, Fraction] = {}
+        for angle, size in terms:
+            if angle & HALF:
+                angle, size = angle ^ HALF, -size
+            sums[angle] = sums[angle] + size if angle in sums else size
+        self.terms, self.radius = {angle: size for angle, size in sums.items() if size}, radius
+        if len(self.terms) > _MOST_EXACT_TERMS and not any(map(is_symbolic, self.terms)):
+            real, imaginary, self.radius = self.approximate()
+            self.terms = {0: real, QUARTER: imaginary}
 
     @staticmethod
     def of(power: int, angle: int = 0) -> Amplitude:
         """√2^power·e^{i·angle}, where √2 = e^{iπ/4} + e^{−iπ/4}."""
         angles = [angle + EIGHTH & WRAP, angle + TURN - EIGHTH & WRAP] if power & 1 else [angle]
-        return _collected([(angle, Fraction(2) ** (power >> 1)) for angle in angles])
+        return Amplitude([(angle, Fraction(2) ** (power >> 1)) for angle in angles])
 
     @staticmethod
     def of_parts(real: Fraction, imaginary: Fraction) -> Amplitude:
-        return _collected([(0, real), (QUARTER, imaginary)])
+        return Amplitude([(0, real), (QUARTER, imaginary)])
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Amplitude) and self.terms == other.terms
+    def __bool__(self) -> bool:
+        return bool(self.terms or self.radius)
 
     def __add__(self, other: Amplitude) -> Amplitude:
-        return _collected([*self.terms.items(), *other.terms.items()])
+        return Amplitude([*self.terms.items(), *other.terms.items()], self.radius + other.radius)
 
     def __sub__(self, other: Amplitude) -> Amplitude:
-        return self + Amplitude({angle: -size for angle, size in other.terms.items()})
+        return self + Amplitude([(angle, -size) for angle, size in other.terms.items()], other.radius)
 
     def __mul__(self, other: Amplitude) -> Amplitude:
         if len(self.terms) * len(other.terms) > _MOST_PRODUCT_TERMS:
             raise TooHard("an amplitude has too many terms")
-        return _collected([(a + b & WRAP, c * d) for a, c in self.terms.items() for b, d in other.terms.items()])
+        radius = self.radius * other.radius
+        for rounded, factor in (self, other), (other, self):
+            if rounded.radius:
+                radius += rounded.radius * factor._mass()
+        products = [(a + b & WRAP, c * d) for a, c in self.terms.items() for b, d in other.terms.items()]
+        return Amplitude(products, radius)
 
     def conjugate(self) -> Amplitude:
-        return _collected([(negated(angle), size) for angle, size in self.terms.items()])
+        return Amplitude([(negated(angle), size) for angle, size in self.terms.items()], self.radius)
 
     def approximate(self) -> tuple[Fraction, Fraction, Fraction]:
-        """The real part, the imaginary part, and a bound on their joint error, which is far below a float's."""
-        real = imaginary = error = Fraction(0)
+        """The real part, the imaginary part, and a bound on the distance from there to the true value."""
+        if self.terms.keys() <= {0, QUARTER}:
+            return self.terms.get(0, Fraction(0)), self.terms.get(QUARTER, Fraction(0)), self.radius
+        mass = self._mass()
+        unit = Fraction(2) ** (mass.numerator.bit_length() - mass.denominator.bit_length() - PI_BITS)
+        real = imaginary = 0
         for angle, size in self.terms.items():
-            cosine, sine = _phasor(angle)
-            real, imaginary = real + size * cosine, imaginary + size * sine
-            if angle % QUARTER:
-                error += abs(size) / 2 ** (PI_BITS - 16)
-        return real, imaginary, error
+            (cosine, sine), units = _phasor(angle), size // unit
+            real, imaginary = real + units * cosine, imaginary + units * sine
+        error = self.radius // unit + 1 + len(self.terms) * _UNITS_LOST_BY_TERM
+        return (real >> PI_BITS) * unit, (imaginary >> PI_BITS) * unit, error * unit
 
-
-def _collected(terms: list[tuple[int, Fraction]]) -> Amplitude:
-    sums: dict[int, Fraction] = {}
-    for angle, size in terms:
-        if angle & HALF:
-            angle, size = angle ^ HALF, -size
-        sums[angle] = sums[angle] + size if angle in sums else size
-    return Amplitude({angle: size for angle, size in sums.items() if size})
+    def _mass(self) -> Fraction:
+        return sum(map(abs, self.terms.values()), Fraction(0))
 
 
 @lru_cache(maxsize=1024)
-def _phasor(angle: int) -> tuple[Fraction, Fraction]:
+def _phasor(angle: int) -> tuple[int, int]:
+    """The cosine and the sine, times 2^PI_BITS, by their series."""
     if is_symbolic(angle):
         raise TooHard("an amplitude depends on parameters")
-    if angle == QUARTER:
-        return Fraction(0), Fraction(1)
-    scaled_angle, one = angle * SCALED_PI // HALF, 1 << PI_BITS
-    sums, term, order = [0, 0, 0, 0], one, 0
+    scaled_angle = angle * SCALED_PI // HALF
+    sums, term, order = [0, 0, 0, 0], 1 << PI_BITS, 0
     while term:
         sums[order % 4] += term
         order += 1
         term = (term * scaled_angle >> PI_BITS) // order
-    return Fraction(sums[0] - sums[2], one), Fraction(sums[1] - sums[3], one)
+    return sums[0] - sums[2], sums[1] - sums[3]
 
 
 class Evaluator:
@@ -106,16 +118,15 @@ class Evaluator:
         closed.pending = closed.variable_mask
         simplify(closed)
         if closed.vanishes:
-            return Amplitude({})
+            return Amplitude()
         total = Amplitude.of(closed.power, closed.constant)
         for part in _independent_parts(closed):
             self._effort -= 4 + len(part.variables) + len(part.terms)
-            generic = sum(bool(angle & NOT_DYADIC) for angle in part.terms.values())
-            if self._effort < 0 or depth > _MOST_DEPTH or min(generic, len(part.variables)) > _MOST_GENERIC:
+            if self._effort < 0 or depth > _MOST_DEPTH or min(part.generic_terms, len(part.variables)) > _MOST_GENERIC:
                 raise TooHard(f"{len(closed.variables)} path variables resist the rules, and are too many to sum out")
             low, high = split(part, _busiest_variable(part))
             total *= self.value(low, depth + 1) + self.value(high, depth + 1)
-            if not total.terms:
+            if not total:
                 break
         return total
 

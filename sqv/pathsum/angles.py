@@ -17,8 +17,8 @@ TURN = 1 << 72
 HALF, QUARTER, EIGHTH = TURN >> 1, TURN >> 2, TURN >> 3
 WRAP = ~TURN
 # Multiples of π/2^12 are "dyadic". The rules compute with these alone, and only move and merge other angles.
-_DYADIC_STEP = HALF >> 12
-NOT_DYADIC = ~(TURN - _DYADIC_STEP)
+DYADIC_STEP = HALF >> 12
+NOT_DYADIC = ~(TURN - DYADIC_STEP)
 NOT_CLIFFORD = ~(TURN - QUARTER)
 
 PI_BITS = 256
@@ -55,9 +55,9 @@ def divided(angle: int, halvings: int) -> int:
     return (symbols >> halvings) + (signed(angle) >> halvings) % TURN
 
 
-def off_dyadic(angle: int) -> int:
-    """The angle minus the nearest dyadic one."""
-    return (angle + _DYADIC_STEP // 2) % _DYADIC_STEP - _DYADIC_STEP // 2
+def off_grid(angle: int, step: int) -> int:
+    """The angle minus the nearest multiple of `step`."""
+    return (angle + step // 2) % step - step // 2
 
 
 class AngleCoder:
@@ -87,7 +87,7 @@ class AngleCoder:
             units += size if numerator > 0 else -size
         units *= _GRAIN
         error = radians(3 * _GRAIN) if inexact or angle.radians else 0.0
-        if angle.radians and radians(off := off_dyadic(units)) <= self._snap:
+        if angle.radians and radians(off := off_grid(units, DYADIC_STEP)) <= self._snap:
             units, error = units - off, error + radians(off)
         symbols = sum(int(coefficient * self._weights[monomial]) for monomial, coefficient in angle.terms)
         return symbols + units % TURN, error

@@ -72,6 +72,10 @@ class Sign(NamedTuple):
 @lru_cache(maxsize=4096)
 def as_sign(terms: tuple[tuple[int, int], ...]) -> Sign | None:
     """Q such that Σ angle·parity = π·Q modulo 2π, if there is one within reach."""
+    # Most failures show at a single point, which is cheaper to find than the polynomial.
+    for point in (1, 2, 4, *(parity for parity, _ in terms[-3:])):
+        if sum(angle for parity, angle in terms if (parity & point).bit_count() & 1) % HALF:
+            return None
     try:
         polynomial = expanded(terms, _MOST_EXPANSION_STEPS // 4)
     except TooHard:

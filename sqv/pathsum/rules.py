@@ -7,11 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from sqv.pathsum.angles import EIGHTH, HALF, NOT_CLIFFORD, NOT_DYADIC, QUARTER, TURN, is_symbolic, off_dyadic, radians
+from sqv.pathsum.angles import EIGHTH, HALF, NOT_CLIFFORD, QUARTER, TURN, is_symbolic, off_grid, radians
 from sqv.pathsum.forms import Form, Span, atoms_of, reduced_echelon, union
 from sqv.pathsum.graph import Graph
 from sqv.pathsum.polynomial import as_sign
 from sqv.pathsum.sum import PathSum
+
+# Under more products than this, a variable is hardly ever removable, and finding out doubles them.
+_MOST_NODES_ABOVE = 16
 
 
 def restrict(path_sum: PathSum, y: int, condition: Form) -> None:
@@ -53,22 +56,22 @@ def split(path_sum: PathSum, y: int) -> tuple[PathSum, PathSum]:
 
 
 def snap_angles(path_sum: PathSum, forms: list[Form]) -> bool:
-    """|e^{i(θ+ε)} − e^{iθ}| ≤ |ε|: moves these terms to dyadic angles, if all are near enough and it is affordable.
+    """|e^{i(θ+ε)} − e^{iθ}| ≤ |ε|: moves these terms onto the grid, if all are near enough and it is affordable.
 
-    No rule depends on a term that is not dyadic or divides it, so it still holds the whole of some gate's angle.
-    Moving the term is therefore moving that gate.
+    No rule has computed with a term that is off the grid, or divided it, so it still holds the whole of some gate's
+    angle. Moving the term is therefore moving that gate.
     """
     cost = 0.0
     for form in forms:
         angle = path_sum.terms[form]
-        if is_symbolic(angle) or (step := radians(off_dyadic(angle))) > path_sum.snap:
+        if is_symbolic(angle) or (step := radians(off_grid(angle, path_sum.grid))) > path_sum.snap:
             return False
         cost += step
     if path_sum.charged + cost > path_sum.allowance:
         return False
     path_sum.charged += cost
     for form in forms:
-        path_sum.add_phase(form, -off_dyadic(path_sum.terms[form]) % TURN)
+        path_sum.add_phase(form, -off_grid(path_sum.terms[form], path_sum.grid) % TURN)
     return True
 
 
@@ -80,6 +83,10 @@ def derivative(path_sum: PathSum, y: int, forms: list[Form]) -> tuple[bool, Form
     phases = [(form, path_sum.terms[form]) for form in forms]
     phases += [(1 << atom, quarters * QUARTER) for atom, quarters, _ in parts if quarters]
     roots = union(forms) | union([neighbours | 1 << atom for atom, _, neighbours in parts])
+    if roots & reach & ~own and (
+        path_sum.clifford_only or (graph.cone(roots, reach) & reach).bit_count() > _MOST_NODES_ABOVE
+    ):
+        return None
     at_zero, at_one = graph.substitution(roots, {y: 0}, reach), graph.substitution(roots, {y: 1}, reach)
     constant = sign = 0
     changes: dict[Form, int] = {}
@@ -131,7 +138,7 @@ def remove_variable(path_sum: PathSum, y: int) -> bool:
         if wires[wire] & reach:
             return False
     forms = [form for form in terms if form & reach]
-    if inexact := [form for form in forms if terms[form] & NOT_DYADIC]:
+    if inexact := [form for form in forms if terms[form] & ~(TURN - path_sum.grid)]:
         if not snap_angles(path_sum, inexact):
             return False
         forms = [form for form in forms if form in terms]

@@ -10,7 +10,7 @@ from sqv.clock import Deadline
 from sqv.ir.gate import CX, H, Operation, S, X
 from sqv.ir.pair import Finding, Pair, Witness
 from sqv.pathsum.encode import Encoder
-from sqv.pathsum.forms import atoms_of
+from sqv.pathsum.forms import TooHard, atoms_of
 from sqv.pathsum.graph import Graph
 from sqv.pathsum.polynomial import Sign
 from sqv.pathsum.sum import PathSum
@@ -21,6 +21,11 @@ _SNAP = 1e-9
 # A tolerance is mostly for the user's own differences: snapping may use up this share of it, at each of two stages.
 _SNAP_SHARE = 1 / 16
 _SPARE_VARIABLES = 400
+_MOST_GENERIC_TERMS = 32
+
+
+class NotApplicable(Exception):
+    """An approach is for pairs of another kind, which is no reason to give for an unknown."""
 
 
 class Attempt:
@@ -34,6 +39,7 @@ class Attempt:
         self.inputs = [wire for wire in range(pair.width) if wire not in pair.zero]
         self.most_variables = 2 * pair.width + _SPARE_VARIABLES
         self.suspects: list[Witness] = []
+        self._generic_terms_when_stuck: list[int] = []
         self._confirmed: set[tuple[tuple[int, int], ...]] = set()
 
     def until(self, deadline: Deadline) -> Attempt:
@@ -63,8 +69,20 @@ class Attempt:
         return path_sum
 
     def run(self, path_sum: PathSum, operations: Sequence[Operation], inverse: bool = False) -> PathSum:
-        self.encoder.apply(path_sum, operations, self.most_variables, inverse)
+        try:
+            self.encoder.apply(path_sum, operations, self.most_variables, inverse)
+        except TooHard:
+            self.note_stuck(path_sum)
+            raise
         return path_sum
+
+    def note_stuck(self, path_sum: PathSum) -> None:
+        self._generic_terms_when_stuck.append(path_sum.generic_terms)
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether every stuck sum so far is held by so many generic angles that no other order of rules can help."""
+        return min(self._generic_terms_when_stuck, default=0) > _MOST_GENERIC_TERMS
 
     def witness(self, assignments: Iterable[int]) -> Witness:
         """The even superposition of one or two assignments to the inputs."""

@@ -15,6 +15,7 @@ from sqv.pathsum.amplitude import Amplitude, Evaluator
 from sqv.pathsum.dilation import Dilation, dilate
 from sqv.pathsum.forms import TooHard, atoms_of, union
 from sqv.pathsum.graph import Graph
+from sqv.pathsum.simplify import simplify
 from sqv.pathsum.sum import PathSum
 from sqv.smt.attempt import Attempt
 from sqv.smt.closed import density, entry, root_above, root_below
@@ -69,6 +70,7 @@ def probability_of(
     def bounds(state: PathSum, side: Dilation) -> Finding:
         for wire, value in pattern.items():
             state.require_zero(state.wires[wire] ^ value)
+        simplify(state)
         everything = Dilation(side.width, (), list(range(side.width)), [])
         real, _, error = entry(density(state, everything), [], Evaluator(_EFFORT)).approximate()
         slack = error + 2 * Fraction(state.charged)
@@ -92,7 +94,7 @@ def distance_from_state(
     def bounds(state: PathSum, side: Dilation) -> Finding:
         evaluator, bits = Evaluator(_EFFORT), {ket: [ket >> wire & 1 for wire in range(width)] for ket in weights}
         factors = {ket: Amplitude.of_parts(*parts) for ket, parts in weights.items()}
-        total = Amplitude({})
+        total = Amplitude()
         if side.environment:
             mixed = density(state, side)
             for ket, bra in ((ket, bra) for ket in weights for bra in weights):
@@ -119,7 +121,13 @@ def _about_result(
     side = dilate(width, [*map(X, atoms_of(start)), *operations], deadline)
     try:
         attempt = Attempt(Pair(width, operations, ()), tolerance, deadline)
-        state = attempt.run(attempt.all_zero(Graph(), side.width), side.operations)
+        # The claim will fix the variables of the last layer. Solving for them first would tangle them in products.
+        end = len(side.operations)
+        while end and len(side.operations[end - 1].wires) < 2:
+            end -= 1
+        state = attempt.run(attempt.all_zero(Graph(), side.width), side.operations[:end])
+        state.clifford_only = True
+        attempt.run(state, side.operations[end:])
         state.allowance = 0.0
         return bounds(state, side)
     except TooHard as error:

@@ -120,7 +120,7 @@ class Probes:
     def __init__(self, attempt: Attempt) -> None:
         self._attempt = attempt
         self._sides = dilations(attempt, pruned=True) if attempt.pair.is_channel else None
-        self._amplitudes: dict[int, Amplitude] = {}
+        self._overlaps: dict[int, dict[int, Fraction]] = {}
 
     def refute(self) -> Finding:
         attempt, best, failures = self._attempt, 0.0, 0
@@ -129,7 +129,7 @@ class Probes:
                 lower = self._distance(witness)
             except TooHard:
                 failures += 1
-                if failures >= _MOST_FAILED_PROBES:
+                if failures >= _MOST_FAILED_PROBES or attempt.is_hopeless:
                     raise
                 continue
             if lower > attempt.tolerance:
@@ -147,7 +147,7 @@ class Probes:
         for state in [*(rng.getrandbits(attempt.pair.width) for _ in range(_RANDOM_PROBES)), everything]:
             state &= everything
             yield Witness.of_basis_state(state)
-            if state and (self._sides or self._amplitudes.get(state) != self._amplitudes.get(0)):
+            if state and (self._sides or self._overlaps.get(state) != self._overlaps.get(0)):
                 yield superposition({0, state})
         for _ in range(_RANDOM_PROBES):
             choices = [(), (X,), (H,), (H,), (H, S), (H, S)]
@@ -187,13 +187,13 @@ class Probes:
             by_ratio = (real - error) / max(map(_largest_eigenvalue, (left, right))) / 2
             lower = max(float(by_ratio) * (1 - 1e-15), root_below((real - error) / 2))
             return lower - sum(state.charged for state in states)
-        miter = attempt.run(result(pair.width, pair.before), pair.after, inverse=True)
-        overlap = entry(attempt.run(miter, witness.preparation, inverse=True), [0] * pair.width, evaluator)
+        before, after = result(pair.width, pair.before), result(pair.width, pair.after)
+        overlap, charged = _inner_product(after, before, evaluator), before.charged + after.charged
         if witness.basis is not None:
-            self._amplitudes[witness.basis] = overlap
+            self._overlaps[witness.basis] = overlap.terms
         real, imaginary, error = overlap.approximate()
         if pair.exact_phase:
-            return root_below(2 - 2 * (real + error)) - miter.charged
+            return root_below(2 - 2 * (real + error)) - charged
         # 2 − 2·|a| = 2·(1 − |a|²)/(1 + |a|), in which nothing cancels.
         square = real**2 + imaginary**2 + 3 * error
-        return root_below(2 * (1 - square) / (1 + Fraction(root_above(square)))) - miter.charged
+        return root_below(2 * (1 - square) / (1 + Fraction(root_above(square)))) - charged

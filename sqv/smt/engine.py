@@ -18,7 +18,7 @@ from sqv.ir.pair import Finding, Pair
 from sqv.pathsum.forms import TooHard
 from sqv.pathsum.sum import PathSum
 from sqv.smt import channel, closed, unitary
-from sqv.smt.attempt import Attempt
+from sqv.smt.attempt import Attempt, NotApplicable
 from sqv.smt.solver import GaveUp
 from sqv.smt.summation import by_real_arithmetic
 
@@ -49,6 +49,8 @@ def decide(pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | No
         attempt.solver.is_patient = share == 1.0
         try:
             found = approach(attempt.until(deadline.within(deadline.remaining() * share)))
+        except NotApplicable:
+            continue
         except TooHard as error:
             reasons.append(str(error))
             if isinstance(error, GaveUp) and share < 1.0:
@@ -80,26 +82,34 @@ def _for_unitaries(attempt: Attempt) -> Iterator[Approach]:
             stuck.append((miter, diagonal))
         return unitary.judge_diagonal(attempt, diagonal)
 
+    def by_loosened_miter(attempt: Attempt) -> Finding:
+        if not (stuck and stuck[0][0].clifford_only):
+            raise NotApplicable
+        return unitary.judge_diagonal(attempt, unitary.diagonal_of(attempt, unitary.loosened(attempt, stuck[0][0])))
+
     def least_stuck(part: int) -> PathSum:
-        if not stuck:
-            raise TooHard("the miter could not be built")
         return min((sums[part] for sums in stuck), key=lambda path_sum: len(path_sum.variables))
 
     def in_real_arithmetic(attempt: Attempt) -> Finding:
         return by_real_arithmetic(attempt, least_stuck(0))
 
+    prefers_z3 = attempt.solver.folder is not None
     yield unitary.side_by_side
     yield partial(by_miter, clifford_first=True, swapped=False)
-    yield partial(by_miter, clifford_first=False, swapped=False)
-    if attempt.solver.folder is not None:
+    if not attempt.is_hopeless:
+        yield partial(by_miter, clifford_first=False, swapped=False)
+    if stuck and prefers_z3:
         yield in_real_arithmetic
     yield partial(_by_listing, effort=_QUICK_LISTING)
+    yield by_loosened_miter
     yield _by_fixing
-    yield partial(by_miter, clifford_first=True, swapped=True)
-    yield partial(by_miter, clifford_first=False, swapped=True)
-    yield lambda attempt: closed.by_trace(attempt, least_stuck(1))
     yield partial(_by_listing, effort=_FULL_LISTING)
-    if attempt.solver.folder is None:
+    if not attempt.is_hopeless:
+        yield partial(by_miter, clifford_first=True, swapped=True)
+        yield partial(by_miter, clifford_first=False, swapped=True)
+    if stuck:
+        yield lambda attempt: closed.by_trace(attempt, least_stuck(1))
+    if stuck and not prefers_z3:
         yield in_real_arithmetic
         if attempt.suspects:
             yield _by_fixing
@@ -109,20 +119,21 @@ def _for_channels(attempt: Attempt) -> Iterator[Approach]:
     yield channel.side_by_side
     yield partial(channel.by_miter, pruned=False, clifford_first=True)
     yield partial(channel.by_miter, pruned=True, clifford_first=True)
-    yield partial(_by_listing, effort=_QUICK_LISTING)
-    yield partial(channel.by_miter, pruned=False, clifford_first=False)
-    yield partial(channel.by_miter, pruned=True, clifford_first=False)
-    yield _by_fixing
-    yield closed.by_choi_states
     yield partial(_by_listing, effort=_FULL_LISTING)
+    if not attempt.is_hopeless:
+        yield partial(channel.by_miter, pruned=False, clifford_first=False)
+        yield partial(channel.by_miter, pruned=True, clifford_first=False)
+    yield _by_fixing
+    if not attempt.is_hopeless:
+        yield closed.by_choi_states
 
 
 def _by_listing(attempt: Attempt, effort: int) -> Finding:
     pair = attempt.pair
     if pair.parameters:
-        raise TooHard("paths cannot be listed for all values of the parameters")
+        raise NotApplicable
     if len({wire for operation in chain(pair.before, pair.after) for wire in operation[1]}) > _MOST_LISTED_WIRES:
-        raise TooHard("too many wires to list the paths")
+        raise NotApplicable
     with importing():
         from sqv.smt.listed import by_listing
 

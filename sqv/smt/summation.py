@@ -54,7 +54,7 @@ def by_real_arithmetic(attempt: Attempt, miter: PathSum) -> Finding:
     ]
     total = plane.turned(plane.named(*(joined("+", parts, "") for parts in zip(*points))), miter.settled.items())
     at_zero = Simulation.of(graph, [0], attempt.deadline)
-    entry = sum((Amplitude.of(p.power, p.constant) for f, p in zip(reached, paths) if at_zero.value(f)), Amplitude({}))
+    entry = sum((Amplitude.of(p.power, p.constant) for f, p in zip(reached, paths) if at_zero.value(f)), Amplitude())
     real, imaginary = (1.0, 0.0) if attempt.pair.exact_phase else map(float, entry.approximate()[:2])
     angle = math.atan2(imaginary, real)
     target = plane.chosen(unmoved, (_number(Fraction(math.cos(angle))), _number(Fraction(math.sin(angle)))))

@@ -4,33 +4,36 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 from sqv.ir.gate import Operation
 from sqv.ir.pair import Finding
-from sqv.pathsum.angles import WRAP, negated
+from sqv.pathsum.angles import QUARTER, WRAP, negated
 from sqv.pathsum.forms import Form, TooHard, union
 from sqv.pathsum.graph import Graph
 from sqv.pathsum.simplify import simplify
 from sqv.pathsum.sum import PathSum
-from sqv.smt.attempt import Attempt
+from sqv.smt.attempt import Attempt, NotApplicable
 from sqv.smt.phases import PhaseQuestion, Terms
 from sqv.smt.prover import Prover
 
 ORTHOGONAL = math.nextafter(math.sqrt(2), 0)
 _SPARE_VARIABLES = 24
+_SHARES_OF_TOLERANCE = 1e-3, 0.03, 1.0
 
 
 def classical_sum(attempt: Attempt, graph: Graph, width: int, operations: Sequence[Operation]) -> PathSum:
     """The sum of a circuit that takes basis states to basis states."""
     path_sum = attempt.identity(graph, width)
-    attempt.encoder.apply(path_sum, operations, width + _SPARE_VARIABLES)
-    if path_sum.variables:
-        raise resisting(path_sum)
-    return path_sum
+    with suppress(TooHard):
+        attempt.encoder.apply(path_sum, operations, width + _SPARE_VARIABLES)
+        if not path_sum.variables:
+            return path_sum
+    raise NotApplicable
 
 
 def resisting(path_sum: PathSum) -> TooHard:
-    return TooHard(f"{len(path_sum.variables)} path variables resist the rules")
+    return TooHard(f"the rules leave {len(path_sum.variables)} path variable(s), which could not be summed out")
 
 
 def phase_difference(before: PathSum, after: PathSum) -> Terms:
@@ -82,10 +85,25 @@ def diagonal_of(attempt: Attempt, miter: PathSum) -> PathSum:
         diagonal.require_zero(end ^ start)
     diagonal.set_wires([])
     simplify(diagonal)
-    if diagonal.clifford_only:
-        diagonal.clifford_only, diagonal.pending = False, diagonal.variable_mask
-        simplify(diagonal)
+    if diagonal.variables:
+        attempt.note_stuck(diagonal)
+        if diagonal.clifford_only and not attempt.is_hopeless:
+            diagonal.clifford_only, diagonal.pending = False, diagonal.variable_mask
+            simplify(diagonal)
     return diagonal
+
+
+def loosened(attempt: Attempt, miter: PathSum) -> PathSum:
+    """Spends the tolerance on dropping small rotations that block a variable, the smallest first."""
+    loose = miter.copy()
+    loose.deadline, loose.grid, loose.allowance = attempt.deadline, QUARTER, attempt.tolerance
+    for share in _SHARES_OF_TOLERANCE:
+        loose.snap, loose.pending = share * attempt.tolerance, loose.variable_mask
+        simplify(loose)
+    if loose.charged == miter.charged:
+        raise resisting(miter)
+    loose.grid = miter.grid
+    return loose
 
 
 def judge_diagonal(attempt: Attempt, diagonal: PathSum) -> Finding:
