@@ -1,5 +1,6 @@
 """What a batch worker runs. Importing this loads every engine, so that no pair's time limit pays for that."""
 
+import json
 import pkgutil
 from importlib import import_module
 from typing import Any
@@ -17,7 +18,9 @@ for _package in "formats", "reduce", "pathsum", "smt", "dense", "check":
 def answer(request: dict[str, Any]) -> Outcome:
     start = working_seconds()
     try:
-        return Outcome(validate(request["before"], request["after"], **request["options"]).to_dict())
+        result = validate(request["before"], request["after"], **request["options"]).to_dict()
+        json.dumps(result, allow_nan=False)  # one NaN would make the whole results file unreadable
+        return Outcome(result)
     except InputError as error:
         return Outcome.stopped("input", str(error), working_seconds() - start)
     except MemoryError:

@@ -1,5 +1,6 @@
 """Checking jobs on a Dask cluster."""
 
+import asyncio
 import sys
 import uuid
 import warnings
@@ -34,14 +35,21 @@ def check_on_cluster(
     """Yields each job as it finishes. `files` lists, by id, the files to send. Dask reruns a lost worker's pairs."""
     warnings.filterwarnings("ignore", "Sending large graph")  # scattered data would die with its worker
     try:
+        asyncio.run(_connect_once(address))
         client = distributed.Client(address, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         try:
             yield from _check(client, deque(jobs), files)
         except (CancelledError, OSError, distributed.client.ClosedClientError) as error:
-            raise InputError(f"lost the Dask scheduler at {address} ({error}); run again to resume") from None
+            raise InputError(f"lost the Dask scheduler at {address}; run again to resume ({error})") from None
+
+
+async def _connect_once(address: str) -> None:
+    """A client that fails on a malformed address, or on missing TLS settings, hangs for a minute as Python exits."""
+    connection = await distributed.comm.connect(address, **distributed.Security().get_connection_args("client"))
+    await connection.close()
 
 
 def _check(

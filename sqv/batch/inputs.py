@@ -40,21 +40,20 @@ def are_unchanged(job: Job, inputs: Inputs) -> bool:
 def included_files(path: str, job: Job) -> list[str]:
     """The files that one of the job's circuits includes, directly or not, under the paths that the reader would use."""
     found: dict[str, None] = {}
-    waiting, read = [path], set()
+    waiting, queued = [path] * os.path.isfile(path), set()
     while waiting:
         including = waiting.pop()
-        folder, name = os.path.split(including)
-        if (identity := (os.path.realpath(folder), name)) in read or not os.path.isfile(including):
-            continue
-        read.add(identity)
         try:
             text = read_text(including, Budget(job.options.get("max_bytes"), None, None, None, NEVER))
         except InputError:  # the worker will meet it too, and report it
             continue
         for match in _INCLUDE.finditer(text):
-            if os.path.isfile(included := os.path.join(folder, match[1] or match[2] or "")):
+            if os.path.isfile(included := os.path.join(os.path.dirname(including), match[1] or match[2] or "")):
                 found[included] = None
-                waiting.append(included)
+                folder, name = os.path.split(included)
+                if (identity := (os.path.realpath(folder), name)) not in queued:  # includes may form a cycle
+                    queued.add(identity)
+                    waiting.append(included)
     return list(found)
 
 

@@ -152,8 +152,8 @@ def _typed(value: Any, wanted: Any, name: str) -> Any:
         return None if value is None else _typed(value, arguments[0], name)
     if (origin is typing.Literal and value in arguments) or type(value) is wanted:
         return value
-    if wanted is float and type(value) is int and abs(value) < 1e300:
-        return float(value)
+    if wanted in (int, float) and type(value) in (int, float) and abs(value) < 1e300 and value == wanted(value):
+        return wanted(value)
     if origin is tuple and isinstance(value, list):
         return tuple(_typed(item, arguments[0], name) for item in value)
     if origin is Mapping and isinstance(value, dict):

@@ -38,7 +38,7 @@ class Change(NamedTuple):
 
 
 def tally(name: str, rows: Sequence[Row]) -> Tally:
-    statuses = [row.status for row in rows]
+    statuses: list[str] = [row.status for row in rows]
     passed, failed, unknown, error = map(statuses.count, STATUSES)
     return Tally(name, len(rows), passed, failed, unknown, error, sum(row.seconds for row in rows))
 

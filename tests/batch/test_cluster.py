@@ -2,10 +2,12 @@
 
 import gzip
 import json
+import socket
 import subprocess
 from contextlib import ExitStack
 from pathlib import Path
 
+import dask
 import pytest
 from distributed import Client
 
@@ -76,6 +78,15 @@ def test_a_cluster_gives_the_local_results_survives_a_lost_worker_and_holds_the_
     write_lines("pairs.jsonl", pair("a"))
     assert batch("--scheduler", address, "--memory", "5M").exit_code == 3
     assert by_id()["a"]["batch"]["cause"] == "memory"
+
+
+@pytest.mark.parametrize("scheme", ["tcp", "tls", "nope"])
+def test_a_scheduler_that_cannot_be_reached_is_bad_input(folder, scheme):
+    write_lines("pairs.jsonl", pair("a"))
+    with socket.socket() as unused, dask.config.set({"distributed.comm.timeouts.connect": "100ms"}):
+        unused.bind(("127.0.0.1", 0))
+        done = batch("--scheduler", f"{scheme}://127.0.0.1:{unused.getsockname()[1]}")
+    assert (done.exit_code, "cannot reach a Dask scheduler" in done.output) == (2, True)
 
 
 def test_a_worker_with_another_version_is_refused(folder):

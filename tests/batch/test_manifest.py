@@ -81,7 +81,11 @@ def test_the_fingerprint_follows_all_that_can_change_a_result(folder, monkeypatc
     def fingerprint(manifest="pairs.jsonl", memory=1, **flags):
         return inputs_of(read_manifest(Path(manifest), flags, memory)[0]).fingerprint
 
-    files = {"top.qasm": HEADER + 'include "one.inc";\n', "one.inc": 'include "two.inc";\n', "map.json": "[[0, 1]]"}
+    files = {
+        "top.qasm": HEADER + 'include "one.inc";\n',
+        "one.inc": 'include /* a */ "two.inc"; include "./one.inc";\n',
+        "map.json": "[[0, 1]]",
+    }
     for name, text in files.items():
         Path(name).write_text(text)
     write_lines("pairs.jsonl", pair("a", "top.qasm", coupling="map.json"))

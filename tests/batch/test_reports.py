@@ -23,6 +23,7 @@ def test_a_result_comes_back_from_its_row_even_with_keys_from_a_later_version():
     )
     data = json.loads(json.dumps(compose_row({"id": "a"}, result.to_dict(), {}).data))
     data["counterexample"]["later"] = 1
+    data["distance"]["lower"], data["stages"][0]["gates_left"] = 1, 3.0  # as jq and pandas write them back
     assert Row.of(data).result == result
 
 
