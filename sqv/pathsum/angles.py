@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
+from sqv.errors import InternalError
 from sqv.ir.angle import Angle, Monomial
 from sqv.pathsum.forms import TooHard
 
@@ -71,12 +72,12 @@ class AngleCoder:
                 coefficients.setdefault(monomial, set()).add(coefficient)
         if len(coefficients) > _MOST_SYMBOLS:
             raise TooHard(f"the angles hold more than {_MOST_SYMBOLS} symbols")
-        self._weights: dict[Monomial, int] = {}
+        self._slots: dict[Monomial, tuple[int, int]] = {}
         place = TURN.bit_length()
         for monomial, values in coefficients.items():
-            scale = _GRAIN * math.lcm(*(value.denominator for value in values))
-            self._weights[monomial] = scale << place
-            place += int(scale * max(map(abs, values))).bit_length() + _SLOT_HEADROOM
+            denominator = math.lcm(*(value.denominator for value in values))
+            self._slots[monomial] = denominator, place
+            place += int(denominator * max(map(abs, values))).bit_length() + _SLOT_HEADROOM
 
     def code(self, angle: Angle) -> tuple[int, float]:
         """The integer, and how far it is from the angle, in radians."""
@@ -89,5 +90,10 @@ class AngleCoder:
         error = radians(3 * _GRAIN) if inexact or angle.radians else 0.0
         if angle.radians and radians(off := off_grid(units, DYADIC_STEP)) <= self._snap:
             units, error = units - off, error + radians(off)
-        symbols = sum(int(coefficient * self._weights[monomial]) for monomial, coefficient in angle.terms)
+        symbols = 0
+        for monomial, coefficient in angle.terms:
+            denominator, place = self._slots[monomial]
+            if denominator % coefficient.denominator:
+                raise InternalError(f"the angle {angle} was not announced to the path sum")
+            symbols += _GRAIN * int(coefficient * denominator) << place
         return symbols + units % TURN, error

@@ -16,6 +16,8 @@ from sqv.pathsum.sum import PathSum
 
 _GATES_BETWEEN_CHECKS = 64
 _MOST_SPREAD_FACTORS = 3
+# Lowering reduces a large float modulo 2π, in floats.
+_WRAPPING_ERROR = 4e-15
 
 
 class Step(NamedTuple):
@@ -58,14 +60,18 @@ class Encoder:
             path_sum.deadline.check()
             for gate, wires, _, _ in operations[start : start + _GATES_BETWEEN_CHECKS]:
                 recipe = recipes.get(id(gate)) or self._recipe(gate)
-                if recipe[0] is _CNOT:
+                if recipe.forward is _CNOT:
                     control, target = wires
                     forms[target] ^= forms[control]
                     if control in varying_wires:
                         varying_wires.add(target)
                     continue
-                path_sum.charged += recipe[2]
-                for step in recipe[inverse]:
+                path_sum.charged += recipe.error
+                steps = recipe.backward if inverse else recipe.forward
+                is_long = len(steps) > _GATES_BETWEEN_CHECKS
+                for step in steps:
+                    if is_long:
+                        path_sum.deadline.check()
                     _apply_step(path_sum, step, wires)
                     if len(path_sum.variables) > crowd:
                         simplify(path_sum)
@@ -76,7 +82,8 @@ class Encoder:
 
     def _recipe(self, gate: Gate) -> _Recipe:
         steps: list[Step] = []
-        error = 0.0
+        sources = [part.gate for part in gate.body] or [gate]
+        error = _WRAPPING_ERROR * sum(angle.wrapped().radians != angle.radians for g in sources for angle in g.angles)
         for part, wires, _, _ in _parts(gate):
             self._deadline.check()
             if not part.angles:

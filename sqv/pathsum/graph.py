@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 
+from sqv.clock import Deadline
 from sqv.pathsum.forms import Form, TooHard, atoms_of
 
 # A mask has a bit for every older atom, so memory grows as the square of this.
@@ -17,7 +18,8 @@ class Graph:
     `varying` is the mask of the path variables and of the nodes above them; `reach[v]` is v and the nodes above it.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, deadline: Deadline) -> None:
+        self._deadline = deadline
         self.size = 1
         self.nodes = 0
         self.varying = 0
@@ -114,6 +116,7 @@ class Graph:
         return image
 
     def _new_atom(self) -> int:
+        self._deadline.check()
         if self.size >= _MOST_ATOMS:
             raise TooHard(f"the path sum needs more than {_MOST_ATOMS} variables and products")
         self.size += 1

@@ -33,6 +33,7 @@ class Attempt:
 
     def __init__(self, pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | None = None) -> None:
         self.pair, self.tolerance, self.deadline = pair, tolerance, deadline
+        self._last_deadline = deadline
         self.solver = Solver(emit_smt)
         self.allowance = tolerance * _SNAP_SHARE
         self.encoder = Encoder(pair.gates, min(_SNAP, self.allowance / (pair.size + 1)), deadline)
@@ -47,9 +48,13 @@ class Attempt:
         sooner.deadline = deadline
         return sooner
 
+    def empty_graph(self) -> Graph:
+        """A graph may outlive the approach that makes it, so it has the deadline of them all."""
+        return Graph(self._last_deadline)
+
     def new_graph(self) -> Graph:
         """A graph in which atom k + 1 is the input of wire `inputs[k]`."""
-        graph = Graph()
+        graph = self.empty_graph()
         for _ in self.inputs:
             graph.new_input()
         return graph

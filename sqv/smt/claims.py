@@ -14,7 +14,6 @@ from sqv.ir.pair import Finding, Pair
 from sqv.pathsum.amplitude import Amplitude, Evaluator
 from sqv.pathsum.dilation import Dilation, dilate
 from sqv.pathsum.forms import TooHard, atoms_of, union
-from sqv.pathsum.graph import Graph
 from sqv.pathsum.simplify import simplify
 from sqv.pathsum.sum import PathSum
 from sqv.smt.attempt import Attempt
@@ -125,7 +124,7 @@ def _about_result(
         end = len(side.operations)
         while end and len(side.operations[end - 1].wires) < 2:
             end -= 1
-        state = attempt.run(attempt.all_zero(Graph(), side.width), side.operations[:end])
+        state = attempt.run(attempt.all_zero(attempt.empty_graph(), side.width), side.operations[:end])
         state.clifford_only = True
         attempt.run(state, side.operations[end:])
         state.allowance = 0.0

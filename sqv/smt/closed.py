@@ -12,7 +12,6 @@ from sqv.ir.pair import Finding, Witness
 from sqv.pathsum.amplitude import Amplitude, Evaluator
 from sqv.pathsum.dilation import Dilation
 from sqv.pathsum.forms import Span, TooHard, atoms_of, union
-from sqv.pathsum.graph import Graph
 from sqv.pathsum.simplify import simplify
 from sqv.pathsum.sum import PathSum
 from sqv.smt.attempt import Attempt, superposition
@@ -101,7 +100,7 @@ def _from_mean_square(attempt: Attempt, square: Amplitude, doublings: int, charg
 
 def by_choi_states(attempt: Attempt) -> Finding:
     """Channels are equal exactly when their results on half of a maximally entangled state are."""
-    graph, states, charged = Graph(), [], 0.0
+    graph, states, charged = attempt.empty_graph(), [], 0.0
     for side in dilations(attempt, pruned=True):
         state = attempt.all_zero(graph, side.width)
         for wire in attempt.inputs:
@@ -173,7 +172,7 @@ class Probes:
 
     def _distance(self, witness: Witness) -> float:
         """A lower bound on the distance of the two results."""
-        attempt, graph, evaluator = self._attempt, Graph(), Evaluator(_PROBE_EFFORT)
+        attempt, graph, evaluator = self._attempt, self._attempt.empty_graph(), Evaluator(_PROBE_EFFORT)
         pair = attempt.pair
 
         def result(width: int, operations: Sequence[Operation]) -> PathSum:

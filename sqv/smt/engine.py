@@ -37,6 +37,8 @@ def decide(pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | No
     With `emit_smt`, the obligations all go to Z3, and are written to that folder.
     """
     best = Finding(0.0, pair.largest_distance)
+    if best.upper <= tolerance:
+        return best
     try:
         attempt = Attempt(pair, tolerance, deadline, emit_smt)
     except TooHard as error:

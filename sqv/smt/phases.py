@@ -93,6 +93,7 @@ class PhaseQuestion:
         return chord(max(abs(centre + low), abs(centre + high))) * (1 + _ROUNDING)
 
     def _lower(self) -> tuple[float, tuple[int, ...]]:
+        gaps: dict[tuple[int, ...], int]
         if self._constant is not None:
             gaps = {(value,): abs(signed(self._constant + value)) for value in self._seen}
         else:
@@ -100,7 +101,7 @@ class PhaseQuestion:
             gaps = {(a, b): abs(signed(b - a)) // 2 for a, b in ((0, low), (0, high), (low, high))}
             # A witness that starts from all zeros is simpler, where it will do.
             if chord(max(-low, high) // 2) * (1 - _ROUNDING) > self._reject:
-                gaps = {values: gap for values, gap in gaps.items() if values[0] == 0 or values[1] == 0}
+                gaps = {values: gap for values, gap in gaps.items() if 0 in values}
         values = max(gaps, key=gaps.__getitem__)
         return chord(gaps[values]) * (1 - _ROUNDING), values
 

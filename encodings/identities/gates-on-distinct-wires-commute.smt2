@@ -1,0 +1,26 @@
+; U 0; V 1 = V 1; U 0, for any gates U and V.
+; A state is two wires and a phase. Each gate is any function of its wire and of its own path, u or v.
+; It holds if this is unsat.
+(set-info :smt-lib-version 2.6)
+(set-logic QF_UFLRA)
+(declare-sort Path 0)
+(declare-const u Path)
+(declare-const v Path)
+(declare-const x0 Bool)
+(declare-const x1 Bool)
+(declare-const p Real)
+(declare-fun U_wire (Bool Path) Bool)
+(declare-fun U_phase (Bool Path) Real)
+(declare-fun V_wire (Bool Path) Bool)
+(declare-fun V_phase (Bool Path) Real)
+(define-fun U0 ((a Bool) (b Bool) (t Real)) Bool (U_wire a u))
+(define-fun U1 ((a Bool) (b Bool) (t Real)) Bool b)
+(define-fun Up ((a Bool) (b Bool) (t Real)) Real (+ t (U_phase a u)))
+(define-fun V0 ((a Bool) (b Bool) (t Real)) Bool a)
+(define-fun V1 ((a Bool) (b Bool) (t Real)) Bool (V_wire b v))
+(define-fun Vp ((a Bool) (b Bool) (t Real)) Real (+ t (V_phase b v)))
+(assert (not (and 
+  (= (V0 (U0 x0 x1 p) (U1 x0 x1 p) (Up x0 x1 p)) (U0 (V0 x0 x1 p) (V1 x0 x1 p) (Vp x0 x1 p))) 
+  (= (V1 (U0 x0 x1 p) (U1 x0 x1 p) (Up x0 x1 p)) (U1 (V0 x0 x1 p) (V1 x0 x1 p) (Vp x0 x1 p))) 
+  (= (Vp (U0 x0 x1 p) (U1 x0 x1 p) (Up x0 x1 p)) (Up (V0 x0 x1 p) (V1 x0 x1 p) (Vp x0 x1 p))))))
+(check-sat)
