@@ -92,7 +92,12 @@ def witness_circuit(problem: Problem, witness: Witness) -> Circuit:
 def describe_residue(miter: Miter) -> str:
     pair = miter.pair
     wires = touched_wires([*pair.before, *pair.after])
-    sides = [f"{name}: {_listed(side)}" for name, side in (("before", pair.before), ("after", pair.after)) if side]
+    names = "before", "after"
+    sides = [f"{name}: {_listed(side)}" for name, side in zip(names, (pair.before, pair.after)) if side]
+    if miter.suspects and pair.size <= _MOST_LINES:
+        sides += [
+            f"lines {lines[0]} to {lines[-1]} of {name}" for name, lines in zip(names, miter.suspect_lines()) if lines
+        ]
     return f"{pair.size} gates on {len(wires)} qubits did not cancel ({'; '.join(sides)})"
 
 

@@ -44,11 +44,13 @@ def larger_tolerance(ledger: Ledger, options: Options) -> Reading | None:
         return None
     exponent = math.floor(math.log10(ledger.upper * 1.5))
     enough = next(t for digit in (1, 2, 5, 10) if (t := float(f"{digit}e{exponent}")) >= ledger.upper * 1.5)
-    return Reading(f"within {ledger.upper:.2g}", replace(options, tolerance=enough))
+    return Reading("within a larger tolerance", replace(options, tolerance=enough))
 
 
 def what_might_help(problem: Problem, timed_out: bool) -> str:
     after, ideas = problem.circuits[1], ["a longer --timeout"] * timed_out
+    if problem.pair.is_dynamic:
+        ideas.append("--ignore-final-measurements, which asks whether the states before them differ")
     if after.initial_layout is None or after.final_layout is None:
         ideas.append("--layout infer, if AFTER was routed")
     ideas.append("validating each pass apart (sqv pipeline), as less changes at a time")

@@ -15,6 +15,7 @@ from sqv.ir.gate import X, with_gates
 from sqv.ir.pair import Finding, Pair, Witness
 from sqv.reduce.miter import Miter, touched_wires
 
+_REPLAY_SECONDS = 0.5
 _SPARE_VALUES = 0.0, 0.7, 2.3
 
 
@@ -68,7 +69,8 @@ class Ledger:
             self.residue = miter
 
     def record(self, miter: Miter, finding: Finding) -> None:
-        if miter.pair.exact_phase == self.root.pair.exact_phase and finding.upper < miter.pair.largest_distance:
+        bounds_above = miter.sees_everything and miter.pair.exact_phase == self.root.pair.exact_phase
+        if bounds_above and finding.upper < miter.pair.largest_distance:
             self.upper = min(self.upper, finding.upper + miter.charged)
         self.reason = finding.reason or self.reason
         lower = self._carried_back(finding.lower, miter)
@@ -117,7 +119,11 @@ class Ledger:
         if miter.same_outputs:
             shown = replay(miter.pair, replace(finding.witness, parameters=witness.parameters), self.deadline)
             return self._carried_back(shown.lower, miter) if shown else 0.0
-        shown = replay(self.root.pair, witness, self.deadline.within(self.deadline.remaining() / 8))
+        if miter.ending:  # its views ask the same with fewer gates
+            return 0.0
+        shown = replay(
+            self.root.pair, witness, self.deadline.within(min(_REPLAY_SECONDS, self.deadline.remaining() / 8))
+        )
         return shown.lower - self.root.charged if shown else 0.0
 
 

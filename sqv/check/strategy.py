@@ -71,6 +71,8 @@ class Strategy:
             miters = sorted([*stages.residues[:2], *stages.residues[2:][-1:], *stages.wholes], key=_size)
             is_last = self.seconds * 8 > self.deadline.remaining() or self.seconds > 1e6
             self.seconds = math.inf if is_last else self.seconds * 4
+            self._try_views(miters[0], min(self.seconds, self.deadline.remaining() / 8))
+            stages.follow_through(miters[0], self.deadline.remaining() / 2)
             for engine in stages.simulation, stages.dense, stages.smt:
                 for count, miter in enumerate(miters):
                     share = len(miters) - count if engine == stages.smt else 2 if engine == stages.simulation else 1
@@ -85,6 +87,12 @@ class Strategy:
             self.stages.dense(miter, self.seconds / 8 if exact else self.seconds)
             if exact or miter.pair.parameters:
                 self.stages.smt(miter, self.seconds if miter.is_faithful else self.seconds / 4)
+            self._try_views(miter, self.seconds / 2)
+
+    def _try_views(self, miter: Miter, seconds: float) -> None:
+        for view in self.stages.views(miter):
+            self.stages.dense(view, seconds / 4)
+            self.stages.simulation(view, seconds)
 
     def _try_wholes(self) -> None:
         for miter in [] if self.ledger.is_decided else self.stages.wholes:

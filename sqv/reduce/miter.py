@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import NamedTuple
 
 from sqv.ir.gate import SWAP, Operation, inverse_operations
 from sqv.ir.pair import Finding, Pair
@@ -12,9 +13,21 @@ from sqv.ir.pair import Finding, Pair
 Lines = tuple[Sequence[int], Sequence[int]]
 
 
+class Ending(NamedTuple):
+    """The operations cancelled from the end of both sides, and the wires that are hidden after them.
+
+    `is_all` says that with them put back, just the outputs of the original pair are compared.
+    """
+
+    operations: Sequence[Operation]
+    discard: frozenset[int]
+    classical: frozenset[int]
+    is_all: bool
+
+
 @dataclass(frozen=True)
 class Miter:
-    """The distance of the original pair is at most that of `pair` plus `charged`.
+    """The distance of the original pair is at most that of `pair` plus `charged`, if it `sees_everything`.
 
     The converse holds too if `same_inputs` and `same_outputs`. A reducer clears the first when it lets a zero wire
     start in any state, and the second when it compares more of the output than was asked for.
@@ -32,6 +45,8 @@ class Miter:
     peeled: Callable[[], Sequence[Operation]] = tuple
     suspects: Callable[[], Lines] | None = None
     finding: Finding | None = None
+    ending: Callable[[], Ending] | None = None
+    sees_everything: bool = True
 
     @property
     def is_faithful(self) -> bool:
@@ -70,12 +85,16 @@ class Miter:
 
 def undoing(operations: Sequence[Operation], wires: Iterable[int]) -> list[Operation]:
     """The inverse of the past light cone of `wires`. The other operations commute with all that acts on those."""
+    return inverse_operations(past_cone(operations, wires))
+
+
+def past_cone(operations: Sequence[Operation], wires: Iterable[int]) -> list[Operation]:
     cone, needed = set(wires), []
     for operation in reversed(operations):
         if not cone.isdisjoint(operation.wires):
             cone.update(operation.wires)
             needed.append(operation)
-    return inverse_operations(needed[::-1])
+    return needed[::-1]
 
 
 def touched_wires(operations: Iterable[Operation]) -> set[int]:

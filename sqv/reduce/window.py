@@ -15,7 +15,7 @@ from sqv.ir.unitary import matrix_gate
 from sqv.reduce.cells import IDENTITY, WIDEST_CELL, Cell, Window
 from sqv.reduce.fuse import ROUNDING, Blocks, fuse
 from sqv.reduce.matrices import Array
-from sqv.reduce.miter import Lines, Miter, swaps_to, touched_wires
+from sqv.reduce.miter import Ending, Lines, Miter, swaps_to, touched_wires
 from sqv.reduce.sweep import PATIENCE, TIGHT, Purse, Sweep
 
 _LONG_PATIENCE = 40
@@ -79,10 +79,11 @@ class WindowReducer:
         started = [block for side, block in self.forward.taken if side == 0]
         ended = [block for side, block in self.backward.taken if side == 0] if self.backward else []
         ending = {wire for block in ended for wire in first.wires[block]}
+        discard, classical = (frozenset(first.label[w] for w in wires) for wires in (pair.discard, pair.classical))
         residue = _Residue(
             zero=pair.zero - {wire for block in started for wire in first.wires[block]},
-            discard=frozenset(first.label[wire] for wire in pair.discard) - ending,
-            classical=frozenset(first.label[wire] for wire in pair.classical) - ending,
+            discard=discard - ending,
+            classical=classical - ending,
             purse=replace(self.purse),
             phase=second.phase / first.phase,
         )
@@ -100,13 +101,19 @@ class WindowReducer:
         )
         active = touched_wires([*before, *after])
         involved = active, {wire for wire in home if home[wire] in active}
-        return self.miter.reduced(
+        miter = self.miter.reduced(
             reduced,
             ([0] * len(before), [0] * len(after)),
             math.expm1(residue.purse.charged),  # each error also scales the later ones
             peeled=lambda: [_block_gate(first, block)(*first.wires[block]) for block in started],
             suspects=cache(lambda: self._suspects(left, involved)),
         )
+
+        def cancelled_ending() -> Ending:
+            gates = [_block_gate(first, block)(*first.wires[block]) for block in reversed(ended)]
+            return Ending(gates, discard, classical, self.miter.same_outputs)
+
+        return replace(miter, ending=cancelled_ending)
 
     def _suspects(self, left: Sequence[list[int]], wires: Sequence[set[int]]) -> Lines:
         """The blocks left, and those on their wires that a fault may have slipped through inside W.

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from sqv.check.result import Counterexample, Excerpt, Result
 from sqv.report.cases import printable, violation_lines
 
+_CLOSE = 0.1
+
 
 def render(result: Result, before_name: str = "before", after_name: str = "after") -> str:
     rows = list(_rows(result, before_name, after_name))
@@ -29,8 +31,8 @@ def _headline(result: Result) -> str:
 
 def _rows(result: Result, before_name: str, after_name: str) -> Iterator[tuple[str, str]]:
     yield "compared as", result.relation
-    if result.verdict == "unknown":
-        lower, upper = result.distance
+    lower, upper = result.distance
+    if result.verdict == "unknown" or (result.verdict == "not-equivalent" and upper < _CLOSE):
         yield "distance", f"from {_below(lower)} to {_above(upper)}; the tolerance is {result.tolerance:g}"
     if result.residue:
         yield "residue", result.residue

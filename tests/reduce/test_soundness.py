@@ -2,6 +2,7 @@
 
 import os
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -16,6 +17,7 @@ from sqv.reduce.miter import Miter
 from sqv.reduce.rotations import RotationReducer
 from sqv.reduce.sweep import Purse
 from sqv.reduce.trim import trim
+from sqv.reduce.views import views_of
 from sqv.reduce.window import WindowReducer
 from tests.channel_oracle import assert_finding_is_true
 from tests.generators import random_pair
@@ -26,6 +28,7 @@ KINDS = {
     "marked": {},
     "long": {"width": 5, "length": 25, "marks": ("zero", "exact_phase")},
     "clifford_t": {"width": 4, "length": 30, "flavour": "clifford_t"},
+    "measured": {"width": 4, "length": 40, "flavour": "sqire", "relation": "mutant", "hidden": True},
     "dynamic": {"dynamic": True},
     "symbolic": {"parameters": ("a", "b")},
 }
@@ -52,7 +55,12 @@ def cases(name, kind):
     for seed in range(ROUNDS):
         rng = random.Random(f"{name} {kind} {seed}")
         tolerance = rng.choice([1e-7, 1e-7, 1e-3])
-        pair = random_pair(rng, tolerance=tolerance, **KINDS[kind])
+        shape = dict(KINDS[kind])
+        is_hidden = shape.pop("hidden", False)
+        pair = random_pair(rng, tolerance=tolerance, **shape)
+        if is_hidden:
+            discard = frozenset(rng.sample(range(pair.width), rng.randint(0, 2)))
+            pair = replace(pair, discard=discard, classical=frozenset(range(pair.width)) - discard, exact_phase=False)
         yield Miter(pair, (range(1, len(pair.before) + 1), range(1, len(pair.after) + 1))), tolerance
 
 
@@ -69,8 +77,9 @@ def test_bounds_and_witnesses_carry_back_from_a_residue(name, kind):
         ledger = Ledger(miter, tolerance, NEVER)
         for residue in filter(None, REDUCERS[name](miter, tolerance)):
             ledger.note_residue(residue)
-            if dense.estimated_seconds(residue.pair) < 0.2:
-                ledger.record(residue, dense.decide(residue.pair, tolerance, NEVER))
+            for part in residue, *views_of(residue, NEVER):
+                if dense.estimated_seconds(part.pair) < 0.2:
+                    ledger.record(part, dense.decide(part.pair, tolerance, NEVER))
             before_lines, after_lines = residue.suspect_lines()
             assert set(before_lines) <= set(miter.lines[0]) and set(after_lines) <= set(miter.lines[1])
         assert_ledger_is_true(ledger)
