@@ -32,6 +32,7 @@ def convert_pair(before: Any, after: Any, derived: bool) -> tuple[Circuit, Circu
     if earlier is None:
         return first, with_layout(second, later)
     source = list(after.qubits) if later is None else _source_qubits(later)
+    # An equal layout is taken to have been copied along with the circuit.
     if later != earlier and (derived or source == list(before.qubits) != _source_qubits(earlier)):
         return first, with_layout(second, later)
     if later is None or later == earlier:

@@ -1,3 +1,5 @@
+from copy import deepcopy
+
 import cirq
 import pytest
 import pytket
@@ -40,6 +42,7 @@ def test_a_validated_function_returns_its_result_even_on_a_circuit_that_is_route
         return transpile(circuit, coupling_map=CouplingMap.from_line(4), initial_layout=layout, seed_transpiler=1)
 
     assert route(route(fan_out(), [1, 3, 0, 2]), layout=[3, 2, 0, 1]).layout is not None
+    assert sqv.validated(deepcopy)(route(fan_out(), [1, 3, 0, 2])).layout is not None
     assert route.__name__ == "route"
 
 
