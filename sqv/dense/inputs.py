@@ -56,13 +56,19 @@ def simplest_input(evidence: Evidence, threshold: float) -> Array:
     for column, (first, second) in enumerate(pairs):
         inputs[first, column :: len(pairs)] = 0.5**0.5
         inputs[second, column :: len(pairs)] = 0.5**0.5, 0.5**0.5 * 1j
-    on_pairs = evidence.differences(inputs)
+    on_pairs = _in_batches(evidence, inputs)
     if on_pairs.max() > threshold:
         return inputs[:, np.argmax(on_pairs > max(threshold, on_pairs.max() / 2))]
     state[shown.argmax()] = 1
     inputs = np.column_stack([state, inputs[:, on_pairs.argmax()], evidence.likely_inputs()])
-    shown = evidence.differences(inputs)
+    shown = _in_batches(evidence, inputs)
     return _on_fewer_wires(evidence, inputs[:, shown.argmax()], max(threshold, float(shown.max()) / 2))
+
+
+def _in_batches(evidence: Evidence, inputs: Array) -> Reals:
+    """No more inputs at a time than there are basis states, so that no array outgrows those that are known to fit."""
+    step = len(inputs)
+    return np.concatenate([evidence.differences(inputs[:, k : k + step]) for k in range(0, inputs.shape[1], step)])
 
 
 def _on_fewer_wires(evidence: Evidence, state: Array, enough: float) -> Array:

@@ -18,6 +18,7 @@ MOST_MATRIX_ENTRIES = 1 << 24
 MOST_CHANNEL_ENTRIES = 1 << 22
 MOST_CHANNEL_INPUTS = 1 << 10
 MOST_BRANCHES = 1 << 16
+_MOST_OPERATIONS_TO_SPLIT = 50_000  # for an estimate, which has to be quick
 
 Node = TypeVar("Node", bound=Hashable)
 
@@ -104,6 +105,8 @@ def closing_measurements(operations: Sequence[Operation]) -> dict[int, int]:
 
 def estimated_seconds(pair: Pair) -> float:
     """About how long `decide` takes on one core; infinite if it would not fit with every outcome possible."""
+    if pair.size > _MOST_OPERATIONS_TO_SPLIT:
+        return _seconds_for(pair)
     if pair.width > MOST_WIRES:
         links = {op[1] for op in chain(pair.before, pair.after) if op[0].kind not in ("barrier", "composite")}
         if any(len(members) > MOST_WIRES for members in components(links).values()):
@@ -120,6 +123,8 @@ def _seconds_for(pair: Pair) -> float:
     inputs = 1 << pair.width - len(pair.zero)
     entries = inputs << pair.width
     passes = 1 + sum(len(operation.wires) > 1 for operation in chain(pair.before, pair.after)) / 3
+    if pair.width > 16:  # one column no longer fits in the cache
+        passes *= 3
     if not pair.is_channel:
         return 2e-4 + 1.2e-5 * pair.size + entries * (5e-9 * passes + 5e-8 + 3e-10 * min(inputs, 1024))
     before, after = closing_measurements(pair.before), closing_measurements(pair.after)
