@@ -6,6 +6,7 @@ Side 0 is BEFORE, whose wires are W's inputs; side 1 is AFTER. A backward sweep 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from sqv.ir.gate import Gate
 from sqv.reduce.defer import RECORD, RETIRE
 from sqv.reduce.fuse import ROUNDING, Blocks
-from sqv.reduce.matrices import Array, factor_out, gate_matrix, loose_pairs, tensor, widened
+from sqv.reduce.matrices import Array, factor_out, gate_matrix, loose_pairs, tensor, widened, z_mismatch
 
 WIDEST_CELL = 6
 IDENTITY = np.eye(2, dtype=complex)
@@ -146,6 +147,8 @@ class Window:
         """Takes a barrier together with its twin on the other side, if W commutes with them."""
         track, other = self.tracks[side], self.tracks[1 - side]
         gate, cells = track.barriers[block], self.cells_under(side, block)
+        if gate.width == 1:
+            return self._cancel_phases(cells[0], threshold)
         twin = cells[0].heads[1 - side][0]
         if any(cell.width > 1 for cell in cells) or twin not in other.barriers or not other.is_ready(twin):
             return None
@@ -168,6 +171,28 @@ class Window:
         before, after = (self.tracks[s].following[b] for s, b in sorted(taken))
         new = [Cell(cell.wires, ((a,), (b,)), u) for cell, a, b, u in zip(cells, before, after, matrices)]
         return Move(cells, new, taken, charge)
+
+    def _cancel_phases(self, cell: Cell, threshold: float) -> Move | None:
+        """If W takes Z on one wire to ±Z on another, then p(±θ)·W = W·p(θ), up to a global phase."""
+        first, second = (
+            [
+                (place, track.barriers[block].angles[0])
+                for place, block in enumerate(heads)
+                if block in track.barriers and len(track.wires[block]) == 1 and not track.taken[block]
+            ]
+            for track, heads in zip(self.tracks, cell.heads)
+        )
+        for (source, angle), (output, twin_angle) in product(first, second):
+            if angle != twin_angle and angle != -twin_angle:
+                continue
+            charge = z_mismatch(cell.matrix, cell.width, output, source, negated=angle != twin_angle)
+            if charge <= threshold:
+                heads, taken = [list(cell.heads[0]), list(cell.heads[1])], []
+                for side, place in enumerate((source, output)):
+                    taken.append((side, heads[side][place]))
+                    heads[side][place] = self.tracks[side].following[heads[side][place]][0]
+                return Move([cell], [Cell(cell.wires, heads, cell.matrix)], taken, charge + ROUNDING)
+        return None
 
     def _retire(
         self, side: int, block: int, twin: int, cells: Sequence[Cell], twin_cells: Sequence[Cell]
@@ -217,12 +242,9 @@ def _off_diagonal(matrix: Array) -> float:
 
 
 def _commutator_bound(gate: Gate, twin: Gate, matrices: Sequence[Array]) -> float:
-    """A bound on the norm of twin·W − W·gate for W = ⊗ matrices; with parameters, up to a global phase."""
-    if gate.kind == twin.kind == "table" and gate.name == twin.name == "p" and gate.controls == twin.controls:
-        if gate.angles == twin.angles:
-            return sum(map(_off_diagonal, matrices))
-        if not gate.controls and gate.angles[0] == -twin.angles[0]:  # X·p(θ) = e^{iθ}·p(−θ)·X
-            return _off_diagonal(matrices[0][::-1])
+    """A bound on the norm of twin·W − W·gate for W = ⊗ matrices."""
+    if gate == twin and gate.kind == "table" and gate.name == "p":
+        return sum(map(_off_diagonal, matrices))
     if gate != twin or gate.is_symbolic or gate.width - len(gate.controls) > WIDEST_CELL:
         return 2.0
     count, on_targets = len(gate.controls), np.ones((1, 1), complex)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sqv.ir.angle import PI
-from sqv.ir.gate import CX, TDG, Gate, H, Operation, T, X, placed, table_gate
+from sqv.ir.gate import CX, TDG, Gate, H, Operation, T, X, Z, placed, table_gate
 
 # The textbook circuit, which is also the compilers': with any other, the window sweep finds less to cancel.
 _TEXTBOOK_CCZ = (
@@ -32,6 +32,14 @@ def without_controls(operation: Operation) -> Iterator[Operation]:
     yield from flips
 
 
+def controlled_rotation(gate: Gate) -> list[Operation]:
+    """`rx`, `ry` or `rz` with one control, as two half rotations in the order that compilers put them in."""
+    half = gate.angles[0].halved()
+    flip = (Z if gate.name == "rx" else X).controlled(gate.controls)(0, 1)
+    parts = [table_gate(gate.name, half)(1), flip, table_gate(gate.name, -half)(1), flip]
+    return parts[::-1] if gate.name == "rx" else parts
+
+
 def _phase_on_all_ones(gate: Gate, wires: tuple[int, ...]) -> Iterator[Operation]:
     """x1·x2·…·xn = 2^(1−n)·Σ (−1)^(|S|+1)·parity(S) over the non-empty sets S, visited in Gray-code order."""
     share = gate.angles[0] if gate.angles else PI
@@ -40,6 +48,6 @@ def _phase_on_all_ones(gate: Gate, wires: tuple[int, ...]) -> Iterator[Operation
     odd, even = table_gate("p", share), table_gate("p", -share)
     for last, target in enumerate(wires):
         for step in range(1, (1 << last) + 1):
-            yield (odd if step & 1 else even)(target)
             if last:
                 yield CX(wires[min((step & -step).bit_length(), last) - 1], target)
+            yield (even if last and step & 1 else odd)(target)

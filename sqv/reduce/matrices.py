@@ -81,6 +81,12 @@ def factor_out(
     return (single.reshape(2, 2), rest, miss) if miss <= threshold else None
 
 
+def z_mismatch(matrix: Array, width: int, output: int, source: int, negated: bool) -> float:
+    """Twice the norm of the part of a matrix that does not take Z on `source` to Z, or to −Z, on `output`."""
+    rows = matrix.take(_realignment(width, output, source))
+    return 2 * float(np.linalg.norm(rows[::3] if negated else rows[1:3]))
+
+
 @cache
 def _widening(places: tuple[int, ...], width: int) -> tuple[NDArray[np.intp], Array] | None:
     if places == tuple(range(width)):

@@ -15,7 +15,7 @@ from sqv.ir.gate import Gate, Operation, distinct_gates, table_gate
 from sqv.ir.lower import elementary
 from sqv.ir.table import Matrix
 from sqv.reduce.defer import RECORD, RETIRE
-from sqv.reduce.expand import without_controls
+from sqv.reduce.expand import controlled_rotation, without_controls
 from sqv.reduce.matrices import Array, gate_matrix
 
 Indices = NDArray[np.intp]
@@ -138,6 +138,8 @@ def _pieces(gate: Gate) -> Iterable[Operation] | None:
         return ()
     whole = gate(*range(gate.width))
     if gate.is_symbolic:
+        if gate.name in ("rx", "ry", "rz") and len(gate.controls) == 1:
+            return controlled_rotation(gate)
         if gate.name != "p":
             return elementary(gate)
         if gate.controls:
