@@ -17,9 +17,11 @@ from sqv.pathsum.forms import TooHard
 TURN = 1 << 72
 HALF, QUARTER, EIGHTH = TURN >> 1, TURN >> 2, TURN >> 3
 WRAP = ~TURN
-# Multiples of π/2^12 are "dyadic". The rules compute with these alone, and only move and merge other angles.
-DYADIC_STEP = HALF >> 12
-NOT_DYADIC = ~(TURN - DYADIC_STEP)
+# The rules compute with "dyadic" angles, the multiples of π/2^48, and only move and merge the others.
+DYADIC_STEP = HALF >> 48
+# Floats are snapped only to multiples of π/2^12, since any float is close to a finer one.
+SNAP_STEP = HALF >> 12
+NOT_SNAPPED = ~(TURN - SNAP_STEP)
 NOT_CLIFFORD = ~(TURN - QUARTER)
 
 PI_BITS = 256
@@ -62,7 +64,7 @@ def off_grid(angle: int, step: int) -> int:
 
 
 class AngleCoder:
-    """Codes the given angles. A float within `snap` radians of a dyadic angle becomes that angle."""
+    """A float within `snap` radians of ±π/2^k or of a multiple of π/2^12 becomes that."""
 
     def __init__(self, angles: Iterable[Angle], snap: float) -> None:
         self._snap = snap
@@ -88,8 +90,13 @@ class AngleCoder:
             units += size if numerator > 0 else -size
         units *= _GRAIN
         error = radians(3 * _GRAIN) if inexact or angle.radians else 0.0
-        if angle.radians and radians(off := off_grid(units, DYADIC_STEP)) <= self._snap:
-            units, error = units - off, error + radians(off)
+        if angle.radians:
+            # The small angles of a Fourier transform are told by their leading digits.
+            off = off_grid(units, max(DYADIC_STEP, 1 << abs(units).bit_length() >> 1))
+            if abs(off) > _GRAIN + (abs(units) >> 48) or abs(units) > SNAP_STEP:
+                off = off_grid(units, SNAP_STEP)
+            if radians(off) <= self._snap:
+                units, error = units - off, error + radians(off)
         symbols = 0
         for monomial, coefficient in angle.terms:
             denominator, place = self._slots[monomial]

@@ -12,18 +12,19 @@ from sqv.pathsum.forms import TooHard, atoms_of
 _MOST_EXPANSION_STEPS = 150_000
 
 
-def expanded(terms: Iterable[tuple[int, int]], most_steps: int = _MOST_EXPANSION_STEPS) -> dict[int, int]:
+def expanded(terms: Iterable[tuple[int, int]]) -> dict[int, int]:
     """θ·(u ⊕ v) = θ·u + θ·v − 2θ·u·v, all the way: from (parity, angle) pairs to angles by monomial, modulo 2π."""
     angles: dict[int, int] = {}
     signs: dict[int, int] = {}
+    steps_left = _MOST_EXPANSION_STEPS
     waiting = [(0, parity, angle) for parity, angle in terms]
     while waiting:
         monomial, parity, angle = waiting.pop()
         if angle == HALF:
             signs[monomial] = signs.get(monomial, 0) ^ parity
             continue
-        most_steps -= parity.bit_count()
-        if most_steps < 0:
+        steps_left -= parity.bit_count()
+        if steps_left < 0:
             raise TooHard("the phase is too large to expand")
         carry = negated(angle + angle & WRAP)
         while parity:
@@ -77,7 +78,7 @@ def as_sign(terms: tuple[tuple[int, int], ...]) -> Sign | None:
         if sum(angle for parity, angle in terms if (parity & point).bit_count() & 1) % HALF:
             return None
     try:
-        polynomial = expanded(terms, _MOST_EXPANSION_STEPS // 4)
+        polynomial = expanded(terms)
     except TooHard:
         return None
     if any(angle != HALF for angle in polynomial.values()):

@@ -6,15 +6,17 @@ With P = P₀ + y·D for a path variable y that is on no wire, Σ_y e^{iP} = e^{
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import reduce
+from operator import xor
 
-from sqv.pathsum.angles import EIGHTH, HALF, NOT_CLIFFORD, QUARTER, TURN, is_symbolic, off_grid, radians
+from sqv.pathsum.angles import DYADIC_STEP, EIGHTH, HALF, NOT_CLIFFORD, QUARTER, SNAP_STEP, TURN, is_symbolic, off_grid, radians
 from sqv.pathsum.forms import Form, Span, atoms_of, reduced_echelon, union
 from sqv.pathsum.graph import Graph
 from sqv.pathsum.polynomial import as_sign
 from sqv.pathsum.sum import PathSum
 
-# Under more products than this, a variable is hardly ever removable, and finding out doubles them.
-_MOST_NODES_ABOVE = 16
+# Trying a variable rebuilds the products above it twice, mostly in vain: this caps their count times the variables'.
+_MOST_COFACTOR_WORK = 1000
 
 
 def restrict(path_sum: PathSum, y: int, condition: Form) -> None:
@@ -56,23 +58,57 @@ def split(path_sum: PathSum, y: int) -> tuple[PathSum, PathSum]:
 
 
 def snap_angles(path_sum: PathSum, forms: list[Form]) -> bool:
-    """|e^{i(θ+ε)} − e^{iθ}| ≤ |ε|: moves these terms onto the grid, if all are near enough and it is affordable.
+    """|e^{i(θ+ε)} − e^{iθ}| ≤ |ε|: moves the terms that no rule can compute with, if all are near and it is affordable.
 
-    No rule has computed with a term that is off the grid, or divided it, so it still holds the whole of some gate's
-    angle. Moving the term is therefore moving that gate.
+    No rule has computed with such a term or divided it, so it still holds the whole of some gate's angle.
+    Moving the term is therefore moving that gate.
     """
-    cost = 0.0
+    usable, step = (QUARTER, QUARTER) if path_sum.drops_rotations else (DYADIC_STEP, SNAP_STEP)
+    moves = []
     for form in forms:
         angle = path_sum.terms[form]
-        if is_symbolic(angle) or (step := radians(off_grid(angle, path_sum.grid))) > path_sum.snap:
+        if angle & ~(TURN - usable):
+            moves.append((form, off_grid(angle, step)))
+            if is_symbolic(angle) or radians(moves[-1][1]) > path_sum.snap:
+                return False
+    if moves:
+        charged = path_sum.charged + sum(radians(off) for _, off in moves)
+        if charged > path_sum.allowance:
             return False
-        cost += step
-    if path_sum.charged + cost > path_sum.allowance:
-        return False
-    path_sum.charged += cost
-    for form in forms:
-        path_sum.add_phase(form, -off_grid(path_sum.terms[form], path_sum.grid) % TURN)
+        path_sum.charged = charged
+        for form, off in moves:
+            path_sum.add_phase(form, -off % TURN)
     return True
+
+
+def add_with_carries(graph: Graph, terms: dict[Form, int]) -> Form | None:
+    """θ·(a + b + c) = θ·(a ⊕ b ⊕ c) + 2θ·majority(a, b, c), from the finest angle up: Q, if the sum is π·Q.
+
+    Unlike an expansion, this sees that a form holds the carry of others, as in an adder in the Fourier basis.
+    """
+    sign = 0
+    while terms := {form: angle for form, angle in terms.items() if form and angle}:
+        unit = min(angle & -angle for angle in terms.values())
+        finest = sorted(form for form, angle in terms.items() if angle & unit)
+        sign = reduce(xor, finest)
+        if unit == HALF:
+            break
+        if sign:
+            return None
+        by_digit = {
+            unit: [form for form in finest if not terms[form] & 2 * unit],
+            -unit: [form for form in finest if terms[form] & 2 * unit],
+        }
+        for digit, forms in by_digit.items():
+            for form in forms:
+                terms[form] = (terms[form] - digit) % TURN
+            # The two digits are left with one form each. These are equal, as their XOR is 0, and so they cancel.
+            while len(forms) > 1:
+                a, b, c = forms.pop(), forms.pop(), forms.pop() if forms else 0
+                carry = graph.product(a ^ c, b ^ c) ^ c
+                terms[carry] = (terms.get(carry, 0) + 2 * digit) % TURN
+                forms.append(a ^ b ^ c)
+    return sign
 
 
 def derivative(path_sum: PathSum, y: int, forms: list[Form]) -> tuple[bool, Form] | None:
@@ -83,10 +119,10 @@ def derivative(path_sum: PathSum, y: int, forms: list[Form]) -> tuple[bool, Form
     phases = [(form, path_sum.terms[form]) for form in forms]
     phases += [(1 << atom, quarters * QUARTER) for atom, quarters, _ in parts if quarters]
     roots = union(forms) | union([neighbours | 1 << atom for atom, _, neighbours in parts])
-    if roots & reach & ~own and (
-        path_sum.clifford_only or (graph.cone(roots, reach) & reach).bit_count() > _MOST_NODES_ABOVE
-    ):
-        return None
+    if roots & reach & ~own:
+        nodes_above = (graph.cone(roots, reach) & reach).bit_count() - 1
+        if path_sum.clifford_only or nodes_above * len(path_sum.variables) > _MOST_COFACTOR_WORK:
+            return None
     at_zero, at_one = graph.substitution(roots, {y: 0}, reach), graph.substitution(roots, {y: 1}, reach)
     constant = sign = 0
     changes: dict[Form, int] = {}
@@ -105,11 +141,14 @@ def derivative(path_sum: PathSum, y: int, forms: list[Form]) -> tuple[bool, Form
     span = Span()
     products: list[list[Form]] = []
     if parities := tuple([(span.coordinates(form), changes[form]) for form in sorted(changes) if changes[form]]):
-        if (found := as_sign(parities)) is None:
+        if (found := as_sign(parities)) is not None:
+            if path_sum.observer:
+                path_sum.observer(parities, found)
+            products = [list(map(span.form, factors)) for factors in found.products]
+        elif (carried := add_with_carries(graph, changes)) is not None:
+            sign = carried
+        else:
             return None
-        if path_sum.observer:
-            path_sum.observer(parities, found)
-        products = [list(map(span.form, factors)) for factors in found.products]
     for atom, _, neighbours in parts:
         low, high = at_zero(1 << atom), at_one(1 << atom)
         if neighbours & reach:
@@ -138,10 +177,9 @@ def remove_variable(path_sum: PathSum, y: int) -> bool:
         if wires[wire] & reach:
             return False
     forms = [form for form in terms if form & reach]
-    if inexact := [form for form in forms if terms[form] & ~(TURN - path_sum.grid)]:
-        if not snap_angles(path_sum, inexact):
-            return False
-        forms = [form for form in forms if form in terms]
+    if not snap_angles(path_sum, forms):
+        return False
+    forms = [form for form in forms if form in terms]
     if forms and path_sum.clifford_only:
         return False
     if (found := derivative(path_sum, y, forms)) is None:

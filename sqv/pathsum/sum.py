@@ -6,7 +6,7 @@ import copy
 from collections.abc import Callable, Iterable, Mapping
 
 from sqv.clock import Deadline
-from sqv.pathsum.angles import DYADIC_STEP, HALF, NOT_CLIFFORD, NOT_DYADIC, QUARTER, TURN, WRAP, negated
+from sqv.pathsum.angles import HALF, NOT_CLIFFORD, NOT_SNAPPED, QUARTER, TURN, WRAP, negated
 from sqv.pathsum.forms import Form, atoms_of, union
 from sqv.pathsum.graph import Graph
 from sqv.pathsum.polynomial import Sign
@@ -24,8 +24,8 @@ class PathSum:
 
     `variables` gives each path variable's age, and `pending` is the mask of those worth another try at removal.
     The sum is exact for a circuit within `charged` of the one encoded. The rules may raise that up to `allowance`,
-    by moving angles no further than `snap` each, to multiples of `grid`. With `clifford_only` they compute with no
-    term, and only while that has always been so may `grid` be coarser than the dyadic angles.
+    by moving angles no further than `snap` each. With `clifford_only` they compute with no term. Only while that has
+    always been so may `drops_rotations` be set, which lets any term be snapped, and to a multiple of π/2.
     """
 
     def __init__(self, graph: Graph, wires: Iterable[Form], deadline: Deadline) -> None:
@@ -41,8 +41,7 @@ class PathSum:
         self.edges: dict[int, int] = {}
         self.maybe_clifford_atoms = 0
         self.charged = self.allowance = self.snap = 0.0
-        self.grid = DYADIC_STEP
-        self.clifford_only = False
+        self.clifford_only = self.drops_rotations = False
         self.observer: SignObserver | None = None
         self._spare_variables: list[int] = []
         self._age = 0
@@ -60,8 +59,8 @@ class PathSum:
 
     @property
     def generic_terms(self) -> int:
-        """How many terms have an angle that no rule can compute with."""
-        return sum(1 for angle in self.terms.values() if angle & NOT_DYADIC)
+        """How many terms have an angle that is no small fraction of a turn."""
+        return sum(1 for angle in self.terms.values() if angle & NOT_SNAPPED)
 
     @property
     def variable_mask(self) -> int:

@@ -195,6 +195,11 @@ def _cleared(prover: Prover, terms: Terms, most_rounds: int, swept: Callable[[li
     Expanding a dependent form leaves products at twice its angle, which become swept nodes. With the finest angles
     first in the basis, each round settles the finest level that was not settled.
     """
+
+    def swept_terms(terms: Terms) -> Terms:
+        return terms and _merged(zip(swept([form for form, _ in terms]), [angle for _, angle in terms]))
+
+    terms = swept_terms(terms)
     for round_ in range(most_rounds):
         prover.deadline.check()
         span = Span()
@@ -218,7 +223,5 @@ def _cleared(prover: Prover, terms: Terms, most_rounds: int, swept: Callable[[li
             with suppress(TooHard):
                 if prover.model_by_algebra([sign], _EXPANSION_EFFORT) is None:
                     return []
-        if not (terms := _merged([*products, (sign, HALF)])):
-            break
-        terms = _merged(zip(swept([form for form, _ in terms]), [angle for _, angle in terms]))
+        terms = swept_terms(_merged([*products, (sign, HALF)]))
     return terms

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from sqv.ir.gate import Operation
 from sqv.ir.pair import Finding
-from sqv.pathsum.angles import QUARTER, WRAP, negated
+from sqv.pathsum.angles import WRAP, negated
 from sqv.pathsum.forms import Form, TooHard, union
 from sqv.pathsum.graph import Graph
 from sqv.pathsum.simplify import simplify
@@ -96,13 +96,13 @@ def diagonal_of(attempt: Attempt, miter: PathSum) -> PathSum:
 def loosened(attempt: Attempt, miter: PathSum) -> PathSum:
     """Spends the tolerance on dropping small rotations that block a variable, the smallest first."""
     loose = miter.copy()
-    loose.deadline, loose.grid, loose.allowance = attempt.deadline, QUARTER, attempt.tolerance
+    loose.deadline, loose.drops_rotations, loose.allowance = attempt.deadline, True, attempt.tolerance
     for share in _SHARES_OF_TOLERANCE:
         loose.snap, loose.pending = share * attempt.tolerance, loose.variable_mask
         simplify(loose)
     if loose.charged == miter.charged:
         raise resisting(miter)
-    loose.grid = miter.grid
+    loose.drops_rotations = False
     return loose
 
 
