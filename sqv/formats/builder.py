@@ -152,6 +152,8 @@ def spliced_gate(
 ) -> Gate:
     """`composite_gate`, but within the limits, and keeping repeated operations shared, which deep definitions need."""
     budget.require_gates(sum(map(len, map(_body, operations))))
+    if len(operations) == 1 and (only := operations[0].gate).body and operations[0].wires == tuple(range(only.width)):
+        return Gate("composite", name, width, angles, body=only.body, error=only.error)
     body: list[Operation] = []
     for operation in operations:
         gate, wires, _, _ = operation

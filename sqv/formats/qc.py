@@ -152,7 +152,7 @@ class _Reader(LineReader):
         elif name in _FIXED_ARITY:
             name, count = _FIXED_ARITY[name]
             return with_leading_controls(table_gate(name), word, count)
-        elif name[0] in "tf" and name[1:].isdigit():
+        elif name.startswith(("t", "f")) and name[1:].isdigit():
             require_count(word, name[1:], operand_count)
             gate = X if name[0] == "t" else SWAP
         else:

@@ -20,9 +20,9 @@ from sqv.ir.circuit import Circuit
 from sqv.ir.gate import MEASURE, RESET, Gate, Operation, barrier_gate
 from sqv.ir.unitary import MOST_MATRIX_WIRES, matrix_gate
 
-_NAME = r"[A-Za-z_](?:[\w-]*\w)?"
-_APPLICATION = re.compile(rf"\s*((?:(?:DAGGER|CONTROLLED|FORKED)\s+)*+)({_NAME})\s*(?:\((.*)\))?([^()]*)")
-_HEADING = re.compile(rf"\s*(DEFGATE|DEFCIRCUIT)\s+({_NAME})\s*(?:\(([^()]*)\))?([^:()]*):\s*")
+_NAME = r"[^\W\d][\w-]*+"
+_APPLICATION = re.compile(rf"\s*+((?:(?:DAGGER|CONTROLLED|FORKED)\s++)*+)({_NAME})\s*+(?:\((.*)\))?([^()]*+)")
+_HEADING = re.compile(rf"\s*+(DEFGATE|DEFCIRCUIT)\s++({_NAME})\s*+(?:\(([^()]*+)\))?([^:()]*+):\s*")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+\.[0-9]+(?:e-?[0-9]+)?")
 _MEMORY = re.compile(rf"({_NAME})(?:\[([0-9]+)\])?")
 _NOT_GATES = re.compile(
@@ -59,6 +59,7 @@ def read(source: Source, format: str, budget: Budget) -> Circuit:
     reader = _Reader(source, budget)
     reader.read_declarations()
     reader.run()
+    budget.spend_gates(len(reader.builder.postponed) * reader.builder.width)  # each bare RESET
     return reader.builder.finish(source)
 
 
@@ -94,7 +95,7 @@ class _Reader(LineReader):
     def statement(self, text: str) -> Operation | None:
         if ";" not in text and (word := text.split(None, 1)[0]) not in _INSTRUCTIONS:
             return self._application(text, self._memory, None)
-        for part in re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', text) if '"' in text else text.split(";"):
+        for part in re.sub(r'"[^"]*"', '""', text).split(";"):
             word, *operands = part.split() or ["NOP"]
             if word == "HALT":
                 for _ in self.lines:
@@ -145,7 +146,7 @@ class _Reader(LineReader):
             if operands:
                 builder.add(RESET, (self._wire(operands[0]),))
             else:
-                builder.add_later(builder.width, self._reset_of_all(builder.width))
+                builder.add_later(0, self._reset_of_all())
         elif word == "FENCE":
             if wires := tuple(dict.fromkeys(map(self._wire, operands))):
                 builder.add(barrier_gate(len(wires)), wires)
@@ -154,9 +155,8 @@ class _Reader(LineReader):
         elif word not in ("PRAGMA", "DELAY", "NOP", "DECLARE"):
             raise InputError(f"this {word} is malformed")
 
-    def _reset_of_all(self, counted: int) -> Iterator[Operation]:
+    def _reset_of_all(self) -> Iterator[Operation]:
         """Runs once the whole program is read, so it covers the qubits that only later lines name."""
-        self.builder.spend(self.builder.width - counted)
         yield from map(RESET, range(self.builder.width))
 
     def _wire(self, text: str) -> int:

@@ -173,6 +173,7 @@ def test_quil_measurement_and_parameters():
         (".v a b\nBEGIN\nt3 a,b\nEND", "3:1: wrong arity: t3 acts on 3 qubit(s), not 2"),
         (".v a b\nBEGIN\nt2 a,b'\nEND", "3:1: only a control of t2 can be negative"),
         (".v a\nBEGIN H(x)\nH x\nEND\nBEGIN\nEND", "2:1: the subcircuit 'H' is used before it is defined"),
+        (".v a\nBEGIN\n(\nEND", "3:1: unknown gate '('"),
         (".v a b\nBEGIN\nH a\n", "3:4: the circuit has no END"),
         (".v a b\nBEGIN\nH a\nEND\nH a", "5:1: 'H' comes after the END"),
         (".v a b\n.i a\n.c 0 1\nBEGIN\nEND", "4:1: .c gives 2 constant(s) for 1 wire(s)"),

@@ -155,6 +155,10 @@ class Evaluator:
         for link in node.children[1:]:
             right = self.value(link.children[0], scope, division)
             try:
+                if link.text == "^" and division == "ambiguous" and isinstance(left, int) and isinstance(right, int):
+                    raise InputError(
+                        "`^` is exclusive or in OpenQASM 3, which is unlikely in an angle; a power is `**`"
+                    )
                 if link.text == "/" and isinstance(left, int) and isinstance(right, int) and right and left % right:
                     left = _inexact_quotient(left, right, division, node, scope)
                 else:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -12,10 +12,13 @@ from sqv.formats.library import Family
 from sqv.formats.power import has_closed_power, power
 from sqv.formats.qasm.evaluate import Evaluator, Scope, Variable
 from sqv.formats.qasm.syntax import Node
-from sqv.formats.qasm.values import Wires, number_of
+from sqv.formats.qasm.values import Wires, is_constant, number_of, truth_of
 from sqv.formats.source import quoted
 from sqv.ir.angle import Angle
 from sqv.ir.gate import Gate, Operation
+
+_UNKNOWN = Variable("", None, None, 0)
+_SHORT_LOOP, _MOST_TURNS_SIZED = 100, 20_000
 
 
 class Definition(NamedTuple):
@@ -98,23 +101,36 @@ class Gates:
         if node.kind == "for":
             inner = Scope(scope)
             inner.names[node.text] = _UNKNOWN
-            if any(part.kind in ("break", "continue", "return") for part in node.walk()):
+            if _may_jump(node):
                 return 0
             return self._turns(node.children[1], scope) * max(1, self.least_size(node.children[2], inner))
-        if node.kind == "if" and all(branch.children for branch in node.children[1:]):
-            return min(self.least_size(branch, scope) for branch in node.children[1:])
+        if node.kind == "if":
+            sizes = [self.least_size(branch, scope) for branch in node.children[1:]]
+            with suppress(InputError):
+                if not is_constant([truth_of(self._evaluator.value(node.children[0], scope))]):
+                    return sum(sizes)
+            return min(sizes)
         if node.kind in ("assign", "declare") and node.children[1].text in self.subroutines:
             return self.subroutines[node.children[1].text].size
+        if node.kind in ("reset", "measure"):
+            return _broadcast_size(node.children, scope)
         if node.kind != "call":
             return 0
         found = self.subroutines.get(node.text) or self.find(node.text)
         size = found.size if isinstance(found, Definition) else 1
         with suppress(InputError, ArithmeticError):
             size *= self._repeats(node.children[0], scope, size)
-        with suppress(InputError):
-            operands = [scope.find(operand.text) for operand in node.children[1].children if operand.kind == "name"]
-            size *= max((len(operand.indices) for operand in operands if isinstance(operand, Wires)), default=1)
-        return size
+        return size * _broadcast_size(node.children[1].children, scope)
+
+    def require_loop_fits(self, loop: Node, turns: range, scope: Scope) -> None:
+        """The bounds of inner loops may depend on the counter, so a long loop is also sized turn by turn."""
+        self._budget.require_gates(self.least_size(loop, scope))
+        body, inner, total = loop.children[2], Scope(scope), 0
+        if len(turns) > _SHORT_LOOP and any(part.kind == "for" for part in body.walk()) and not _may_jump(body):
+            for inner.names[loop.text] in turns[:: 1 + len(turns) // _MOST_TURNS_SIZED]:
+                total += self.least_size(body, inner)
+                self._budget.require_gates(total)
+                self._budget.deadline.check()
 
     def _repeats(self, head: Node, scope: Scope, size: int) -> int:
         repeats = 1
@@ -185,7 +201,15 @@ class Gates:
         return spliced_gate(node.text, len(qubits.children), operations, self._budget, angles)
 
 
-_UNKNOWN = Variable("", None, None, 0)
+def _may_jump(node: Node) -> bool:
+    return any(part.kind in ("break", "continue", "return") for part in node.walk())
+
+
+def _broadcast_size(operands: Sequence[Node], scope: Scope) -> int:
+    with suppress(InputError):
+        found = [scope.find(operand.text) for operand in operands if operand.kind == "name"]
+        return max((len(operand.indices) for operand in found if isinstance(operand, Wires)), default=1)
+    return 1
 
 
 def _unmodified(head: Node) -> tuple[Node, Node]:

@@ -52,9 +52,9 @@ class Interpreter(StraightLine):
 
     def run_for(self, node: Node, scope: Scope) -> None:
         type_, values, body = node.children
-        self.budget.require_gates(self.gates.least_size(node, scope))
         builder, size = self.builder, self.evaluator.size(type_.children[0], scope)
         turns = self._loop_values(values, scope, type_.text)
+        self.gates.require_loop_fits(node, turns if isinstance(turns, range) else range(0), scope)
         repeatable = isinstance(turns, range) and not any(
             part.kind in _NOT_REPEATABLE or part.text == node.text or part.text in self.gates.subroutines
             for part in body.walk()

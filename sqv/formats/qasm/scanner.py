@@ -160,7 +160,9 @@ class Scanner:
         repeatable = statement.kind in ("call", "measure", "assign", "reset") or (
             self.parser.version == 2 and statement.kind == "if"
         )
-        repeatable |= statement.kind == "barrier" and bool(statement.children)
+        repeatable |= statement.kind == "barrier" and bool(
+            statement.children or not self.interpreter.has_physical_qubits
+        )
         on_one_line = self.parser.source.text.find("\n", statement.offset, self.parser.consumed) < 0
         if repeatable and on_one_line and not self.interpreter.gates.subroutines:
             self._operations[piece] = operation = self.builder.operations[-1]

@@ -87,6 +87,7 @@ class StraightLine:
             raise InputError("qubits cannot be declared once physical qubits such as $0 are in use")
         size, self.has_declared_qubits = self.evaluator.size(node.children[0], scope), True
         self.declare(scope, node.text, Wires(self.builder.new_wires(1 if size is None else size), True, size is None))
+        self.revision += 1  # a bare `barrier` now covers more
 
     def run_declare(self, node: Node, scope: Scope) -> None:
         type_, initial = node.children

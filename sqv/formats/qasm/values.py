@@ -9,6 +9,7 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import Any, NamedTuple
 
 from sqv.errors import InputError
@@ -16,7 +17,7 @@ from sqv.ir.angle import PI, Angle
 from sqv.ir.condition import FALSE, TRUE, Condition, all_of, any_of, bit_is_set, negation, parity_of
 
 MOST_INTEGER_BITS = 1 << 16
-_MOST_EXPRESSION_SIZE = 200_000
+_MOST_EXPRESSION_SIZE = 100_000
 _NO_PI = Angle().pi
 _SIMPLE_DENOMINATORS = 4096.0 * 9 * 5 * 7 * 11 * 13
 
@@ -154,9 +155,22 @@ def distinct(wires: Wires) -> Wires:
 
 def bounded(angle: Angle) -> Angle:
     """Refuses a symbolic expression that definitions have doubled again and again."""
-    if sum(len(atom.text) for monomial, _ in angle.terms for atom, _ in monomial) > _MOST_EXPRESSION_SIZE:
-        raise InputError(f"the expression expands to more than {_MOST_EXPRESSION_SIZE:,} characters")
+    _require_short(_length(angle))
     return angle
+
+
+def _length(angle: Angle) -> int:
+    return sum(len(atom.text) for monomial, _ in angle.terms for atom, _ in monomial)
+
+
+def _require_short(length: int) -> None:
+    if length > _MOST_EXPRESSION_SIZE:
+        raise InputError(f"the expression expands to more than {_MOST_EXPRESSION_SIZE:,} characters")
+
+
+def _product(first: Angle, second: Angle) -> Angle:
+    _require_short(_length(first) * (len(second.terms) + 1) + _length(second) * (len(first.terms) + 1))
+    return first * second
 
 
 def _boolean(condition: Condition) -> Value:
@@ -185,9 +199,10 @@ def _real_arithmetic(symbol: str, left: int | Angle, right: int | Angle) -> Angl
     first, second = angle_of(left), angle_of(right)
     if symbol == "/":
         return first * Fraction(1, right) if isinstance(right, int) and not first.radians else first / second
-    if symbol in _ARITHMETIC:
-        result: Angle = _ARITHMETIC[symbol](first, second)
-        return result
+    if symbol in ("+", "-", "*"):
+        return first + second if symbol == "+" else first - second if symbol == "-" else _product(first, second)
+    if symbol == "**" and first.terms and not (second.pi or second.terms) and second.radians in range(2, 9):
+        return reduce(_product, [first] * int(second.radians))  # as `Angle` would, but with an eye on the size
     return first**second if symbol == "**" else Angle.call("mod", first, second)
 
 
