@@ -18,7 +18,7 @@ from sqv.reduce.miter import Lines, Miter, touched_wires
 from sqv.reduce.trim import trim
 
 _MOST_EXCERPTS, _LONGEST_EXCERPT, _MOST_LINES, _MOST_GATES_SHOWN = 8, 160, 500, 6
-_FEW_QUBITS = 12
+_FEW_QUBITS = 13
 
 
 def counterexample_of(problem: Problem, ledger: Ledger, seconds: float) -> Counterexample:
@@ -34,7 +34,7 @@ def counterexample_of(problem: Problem, ledger: Ledger, seconds: float) -> Count
         near, charged = _near_the_fault(ledger)
         simpler = dense.search(near, ledger.tolerance + charged, ledger.deadline.within(seconds)).witness
         witness = ledger.witness = simpler or witness
-    replay = dense.replay(pair, witness, ledger.deadline.within(seconds))
+    replay = dense.replay(pair, witness, ledger.deadline.within(seconds), _FEW_QUBITS)
     if replay and replay.upper < min(ledger.tolerance, ledger.lower * 1e-6):
         raise InternalError(f"engines disagree: the simulator sees no difference on the input from {ledger.decided_by}")
     lines = suspect_lines(ledger)

@@ -19,7 +19,7 @@ from sqv.reduce.miter import is_plain_swap, touched_wires
 
 _LARGEST_TOLERANCE_OFFERED = 0.2
 _MOST_ZERO_TRIES = 12
-_SMALL = 300
+_TINY, _SMALL = 30, 300
 
 
 class Reading(NamedTuple):
@@ -84,7 +84,7 @@ class Readings:
 
     def _layouts(self, options: Options, deadline: Deadline) -> Iterator[Options]:
         search = LayoutSearch(*self.problem.circuits, options)
-        if (search.initial is not None and search.final is not None) or self._is_local_fault():
+        if search.width < 2 or None not in (search.initial, search.final) or self._is_local_fault():
             return
         identity = tuple(range(search.width))
         for initial, final in search.guesses(deadline, likely_only=True):
@@ -92,11 +92,12 @@ class Readings:
                 yield replace(options, initial_layout=initial, final_layout=final)
 
     def _is_local_fault(self) -> bool:
-        """Whether nearly everything cancelled, and what is left is no exchange of wires."""
+        """Whether all cancelled but some gates on a few of many wires, none of them an exchange of wires."""
         culprit = self.ledger.culprit
-        if culprit is None or culprit.suspects is None or any(map(is_plain_swap, culprit.pair.after[: 2 * _SMALL])):
+        if culprit is None or culprit.suspects is None or any(map(is_plain_swap, culprit.pair.after)):
             return False
-        return 0 < len(culprit.suspect_lines()[1]) * 10 < self.problem.pair.size
+        wires = touched_wires([*culprit.pair.before, *culprit.pair.after])
+        return 2 * len(wires) <= self.problem.pair.width and 10 * culprit.pair.size < self.problem.pair.size
 
     def _zero_wires(self, options: Options, deadline: Deadline) -> tuple[int, ...]:
         """The qubits that BEFORE leaves idle, or else, in a small pair, as few of all as turn out to be needed."""
@@ -118,6 +119,8 @@ class Readings:
         with suppress(OutOfTime):
             deadline.check()
             strategy = Strategy(build_problem(*self.problem.circuits, options).miter, options, deadline)
+            if self.problem.pair.size <= _TINY:
+                strategy.stages.smt(strategy.stages.root, strategy.seconds)
             strategy.glance()
             return strategy.ledger.is_proved
         return False

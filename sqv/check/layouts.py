@@ -18,8 +18,7 @@ from sqv.reduce.miter import Miter, without_marks
 from sqv.reduce.rotations import RotationReducer
 
 _MOST_TO_LIST = 36
-# Blocks weaker than this may have been dropped by an approximating compiler. It is near no angle that they use.
-_WEAK = 1.1e-3
+_SMALL = 200
 
 
 class Layouts(NamedTuple):
@@ -65,22 +64,24 @@ class LayoutSearch:
         plain = replace(self._after, initial_layout=None, final_layout=None, wire_names=None)
         options = replace(self._options, initial_layout=None, final_layout=None, ignore_final_measurements=False)
         pair = build_problem(self._before, plain, options).pair
+        unmeasured, measured = _without_final_measurements(pair)
+        by_rotations = iter(()) if unmeasured.is_dynamic else self._by_rotations(plain, options, deadline)
+        if pair.size <= _SMALL:
+            yield from by_rotations
         with importing():
             from sqv.reduce.unrouting import Unrouting
 
-        unmeasured, measured = _without_final_measurements(pair)
         miter = defer(Miter(unmeasured, (range(len(pair.before)), range(len(pair.after)))), deadline)
         ends = [None if end is None else completed_layout(end, miter.pair.width) for end in (self.initial, self.final)]
         poor = []
-        for misfit, initial, final in Unrouting(miter.pair, _WEAK, deadline).layouts(ends[0], ends[1], measured):
+        for misfit, initial, final in Unrouting(miter.pair, likely_only, deadline).layouts(ends[0], ends[1], measured):
             if misfit:
                 poor.append((misfit, initial[: pair.width], final[: pair.width]))
             else:
                 yield initial[: pair.width], final[: pair.width]
-        if not unmeasured.is_dynamic:
-            yield from self._by_rotations(plain, options, deadline)
+        yield from by_rotations
         for misfit, initial, final in sorted(poor)[:2]:
-            if not likely_only or misfit <= pair.width:
+            if not likely_only or (measured and misfit <= pair.width):
                 yield initial, final
         yield range(self.width), range(self.width)
 

@@ -49,8 +49,11 @@ class Strategy:
             self._try_wholes()
         if pair.size <= _SMALL or pair.parameters or _is_exact(pair):
             residues = stages.rotations()
+            suits_path_sums = pair.size <= _SMALL or (_is_exact(pair) and not _has_generic_angles(pair))
+            if suits_path_sums and not all(miter.is_faithful and 2 * _size(miter) < pair.size for miter in residues):
+                self._try_wholes()
             self._try_residues(residues, exact=True)
-            if _is_exact(pair) and not _has_generic_angles(pair):
+            if suits_path_sums:
                 self._try_wholes()
         self._try_residues(stages.window(), exact=False)
         stages.loose_window()
@@ -59,14 +62,15 @@ class Strategy:
         self._try_residues(stages.rotations(), exact=True)
         self._try_wholes()
 
-    def persist(self) -> None:
+    def persist(self, briefly: bool = False) -> None:
+        """It is brief too after an approximation: the bound is the answer, and the time-out no use to wait for."""
         stages = self.stages
         if self.options.engine != "auto":
             return
-        while stages.can_sweep and not (self.ledger.is_decided or self.is_approximation):
+        briefly |= self.is_approximation
+        while stages.can_sweep and not (self.ledger.is_decided or briefly):
             self._try_residues(stages.window(), exact=False)
-        # An approximation has its answer in the bound, so the user is not kept waiting for the time-out.
-        rounds = 1 if self.is_approximation else math.inf
+        rounds = 1 if briefly else math.inf
         while not self.ledger.is_decided and self.seconds < math.inf and (rounds := rounds - 1) >= 0:
             miters = sorted([*stages.residues[:2], *stages.residues[2:][-1:], *stages.wholes], key=_size)
             is_last = self.seconds * 8 > self.deadline.remaining() or self.seconds > 1e6

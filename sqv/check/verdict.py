@@ -57,7 +57,7 @@ class _Check:
                 self._look_for_reading()
                 looked = True
             if patient:
-                self.strategy.persist()
+                self.strategy.persist(briefly=self.reading is not None)
         if ledger.is_proved:
             return self._proved()
         with importing():

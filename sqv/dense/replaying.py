@@ -12,6 +12,7 @@ from sqv.dense.actions import Amplitudes, TooLarge, set_bits
 from sqv.dense.comparison import Comparison, compare
 from sqv.dense.contrast import Mixture, by_outcome, inner_product, squared_norm, weight
 from sqv.dense.kets import bits_text, ket_text, wires_text
+from sqv.dense.parts import MOST_WIRES
 from sqv.dense.program import program_of
 from sqv.dense.simulator import Limits, State
 from sqv.dense.sparse_group import Qubit, SparseGroup
@@ -44,8 +45,8 @@ class Replay:
     after_probability: float | None = None
 
 
-def replay(pair: Pair, witness: Witness, deadline: Deadline) -> Replay | None:
-    """What the witness shows, or None if the states grow too large or the time runs out."""
+def replay(pair: Pair, witness: Witness, deadline: Deadline, most_wires: int = MOST_WIRES) -> Replay | None:
+    """What the witness shows, or None if the time runs out or a state needs a full array on over `most_wires`."""
     error = binding_error(pair)
     pair = pair.bind(witness.parameters) if pair.parameters else pair
     try:
@@ -55,7 +56,10 @@ def replay(pair: Pair, witness: Witness, deadline: Deadline) -> Replay | None:
         ]
         for floor in _FLOORS:
             try:
-                before, after, prepared = (State(program, {}, Limits(floor), deadline) for program in programs)
+                before, after, prepared = (
+                    State(program, {}, Limits(floor, 1 << min(16, most_wires - 2), most_wires), deadline)
+                    for program in programs
+                )
                 comparison = compare(pair, before, after, deadline)
             except TooLarge:
                 continue

@@ -59,13 +59,18 @@ class _Graph:
 
 def likely_partners(
     first: Blocks, second: Blocks, hinted: Mapping[int, int], deadline: Deadline
-) -> Iterator[list[int]]:
-    """Guesses at the wire of `second` for each wire of `first`. `hinted` is a part of one, from other evidence."""
+) -> Iterator[tuple[float, list[int]]]:
+    """Guesses at the wire of `second` for each wire of `first`, each with the share of all meetings that it explains.
+
+    `hinted` is a part of one, from other evidence.
+    """
     graphs = _Graph(first), _Graph(second)
-    if hinted:
-        yield _completed(graphs, dict(hinted), hinted, 0, deadline)
-    for rank in range(_GUESSES):
-        yield _completed(graphs, {}, hinted, rank, deadline)
+    own, theirs = ({(wire, meeting.partner) for wire, met in enumerate(g.meetings) for meeting in met} for g in graphs)
+    starts = [(dict(hinted), 0)] * bool(hinted) + [({}, rank) for rank in range(min(_GUESSES, len(first.label)))]
+    for matched, rank in starts:
+        partner = _completed(graphs, matched, hinted, rank, deadline)
+        explained = sum((partner[a], partner[b]) in theirs for a, b in own)
+        yield (explained + 1) / (len(own) + len(theirs) - explained + 1), partner
 
 
 def _completed(

@@ -13,13 +13,16 @@ from sqv.reduce.sweep import PATIENCE, Purse, Sweep
 
 Guess = tuple[int, list[int], list[int]]
 _LOOSE = 1.0
+# Blocks weaker than this may have been dropped by an approximating compiler. It is near no angle that they use.
+_WEAK = 1.1e-3
+_LIKELY_SHARE = 0.5
 
 
 class Unrouting:
-    """For a unitary pair whose AFTER is on its own wires. Blocks weaker than `weak` are passed over."""
+    """For a unitary pair whose AFTER is on its own wires. With `likely_only` it spends little on a bad start."""
 
-    def __init__(self, pair: Pair, weak: float, deadline: Deadline) -> None:
-        self.pair, self.weak, self.deadline = pair, weak, deadline
+    def __init__(self, pair: Pair, likely_only: bool, deadline: Deadline) -> None:
+        self.pair, self.likely_only, self.deadline = pair, likely_only, deadline
         self.sides = [fuse(side, pair.width, deadline) for side in (pair.before, pair.after)]
 
     def layouts(
@@ -30,20 +33,21 @@ class Unrouting:
         if initial is not None:
             yield self._from_start(initial, measured)
             return
-        if final is not None or not measured:
-            yield self._from_end(final or identity)
-        if final is None:
-            yield self._from_start(identity, measured)
-        loose = [
-            fuse(side, self.pair.width, self.deadline, self.weak, 8) for side in (self.pair.before, self.pair.after)
-        ]
+        if final is not None:
+            yield self._from_end(final)
+        loose = [fuse(side, self.pair.width, self.deadline, _WEAK, 8) for side in (self.pair.before, self.pair.after)]
         known = measured if final is None else dict(enumerate(final))
         hinted = {loose[0].label[wire]: loose[1].label[other] for wire, other in known.items()}
-        tried = [identity]
-        for partner in likely_partners(loose[0], loose[1], hinted, self.deadline):
+        tried = []
+        for share, partner in likely_partners(loose[0], loose[1], hinted, self.deadline):
+            if self.likely_only and share < _LIKELY_SHARE and (tried or not hinted):
+                return
             if partner not in tried:
                 tried.append(partner)
                 yield self._from_start(partner, known)
+        if final is None and not self.likely_only:
+            yield self._from_start(identity, measured)
+            yield self._from_end(identity)
 
     def _from_start(self, initial: list[int], known: Mapping[int, int]) -> Guess:
         misfit, partner = self._sweep(initial, backward=False)

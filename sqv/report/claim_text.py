@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sqv.check.claims import ClaimResult
 from sqv.report.cases import printable
-from sqv.report.text import _above, _below
+from sqv.report.text import rounded_down, rounded_up
 
 _LONGEST_ECHO = 160
 
@@ -12,8 +12,8 @@ _LONGEST_ECHO = 160
 def render_claim(result: ClaimResult) -> str:
     lower, upper = result.distance
     headline = {
-        "proved": f"proved, to within {_above(upper)}" if upper else "proved, exactly",
-        "refuted": f"refuted: the claim is off by at least {_below(lower)}",
+        "proved": f"proved, to within {rounded_up(upper)}" if upper else "proved, exactly",
+        "refuted": f"refuted: the claim is off by at least {rounded_down(lower)}",
         "unknown": f"unknown: {result.reason}",
     }[result.verdict]
     rows = [("claim", _shortened(result.claim))]
@@ -21,10 +21,14 @@ def render_claim(result: ClaimResult) -> str:
         rows.append(("input", f"|{_shortened(result.input)}>  (qubit 0 first)"))
     if result.probability and result.verdict != "proved":
         least, most = (f"{bound:.10g}" for bound in result.probability)
-        span = f"from {least} to {most}" if result.probability.lower else f"at most {_above(result.probability.upper)}"
+        span = (
+            f"from {least} to {most}" if result.probability.lower else f"at most {rounded_up(result.probability.upper)}"
+        )
         rows.append(("probability", least if least == most else span))
     elif result.verdict == "unknown":
-        rows.append(("distance", f"from {_below(lower)} to {_above(upper)}; the tolerance is {result.tolerance:g}"))
+        rows.append(
+            ("distance", f"from {rounded_down(lower)} to {rounded_up(upper)}; the tolerance is {result.tolerance:g}")
+        )
     if result.result:
         rows.append(("result", result.result))
     if result.cross_check:

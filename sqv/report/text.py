@@ -23,17 +23,17 @@ def render(result: Result, before_name: str = "before", after_name: str = "after
 def _headline(result: Result) -> str:
     lower, upper = result.distance
     if result.verdict == "equivalent":
-        return "equivalent, exactly" if upper == 0 else f"equivalent: the distance is at most {_above(upper)}"
+        return "equivalent, exactly" if upper == 0 else f"equivalent: the distance is at most {rounded_up(upper)}"
     if result.verdict == "unknown":
         return f"unknown: {result.reason}"
-    return f"not-equivalent: {result.reason or f'the distance is at least {_below(lower)}'}"
+    return f"not-equivalent: {result.reason or f'the distance is at least {rounded_down(lower)}'}"
 
 
 def _rows(result: Result, before_name: str, after_name: str) -> Iterator[tuple[str, str]]:
     yield "compared as", result.relation
     lower, upper = result.distance
     if result.verdict == "unknown" or (result.verdict == "not-equivalent" and upper < _CLOSE):
-        yield "distance", f"from {_below(lower)} to {_above(upper)}; the tolerance is {result.tolerance:g}"
+        yield "distance", f"from {rounded_down(lower)} to {rounded_up(upper)}; the tolerance is {result.tolerance:g}"
     if result.residue:
         yield "residue", result.residue
     for end, layout in (result.layouts or {}).items():
@@ -78,12 +78,12 @@ def _source(name: str, lines: Sequence[int], excerpts: Sequence[Excerpt]) -> Ite
         yield "", f"  … and {more} more, up to line {lines[-1]}"
 
 
-def _above(bound: float) -> str:
+def rounded_up(bound: float) -> str:
     """Three digits, rounded so that it is still a bound."""
     return _rounded(bound, 1)
 
 
-def _below(bound: float) -> str:
+def rounded_down(bound: float) -> str:
     return _rounded(bound, -1)
 
 
