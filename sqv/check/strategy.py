@@ -57,9 +57,9 @@ class Strategy:
                 self._try_wholes()
         self._try_residues(stages.window(), exact=False)
         stages.loose_window()
+        self._try_residues(stages.rotations(), exact=True)
         if not self.is_approximation:
             self._try_residues(stages.window(), exact=False)
-        self._try_residues(stages.rotations(), exact=True)
         self._try_wholes()
 
     def persist(self, briefly: bool = False) -> None:

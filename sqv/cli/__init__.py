@@ -40,6 +40,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         """Turns each failure into one line and its exit code; left alone, Python would exit 1, which is a verdict."""
+        # Nearly all matrices here are tiny, and BLAS threads cost them more than they save.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         for stream in sys.stdout, sys.stderr:
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")

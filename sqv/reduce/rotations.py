@@ -21,6 +21,7 @@ from sqv.reduce.paulis import Frame
 from sqv.reduce.tableau import Tableau, nearest_quarter_turn
 
 _MOST_ROTATIONS, _MOST_QUARTER_TURNS = 3000, 200
+_MOST_TABLEAU_BITS = 4e9
 _NOISE = 1e-11
 
 
@@ -33,6 +34,8 @@ class RotationReducer:
     def __init__(self, miter: Miter, allowance: float, deadline: Deadline) -> None:
         self.miter, self.allowance, self.deadline = miter, allowance, deadline
         self.code = Code(miter.pair.gates, deadline)
+        width = miter.pair.width
+        self._is_possible = self.code.is_possible and width * (8 * width + miter.pair.size) <= _MOST_TABLEAU_BITS
         self.charged = 0.0
         self.rotations_left = miter.pair.size
         self.sides: list[list[Instruction]] = []
@@ -45,7 +48,7 @@ class RotationReducer:
     def residue(self, may_refute: bool = True) -> Miter | None:
         """None if a gate has too many controls, or too much is left. A refutation comes in place of a smaller pair."""
         pair = self.miter.pair
-        if not self.code.is_possible:
+        if not self._is_possible:
             return None
         # Discarded and classical wires are seen from the output seam, and zero wires from the input seam.
         hidden = bool(pair.discard or pair.classical)
@@ -63,7 +66,7 @@ class RotationReducer:
 
     def permutation(self, at_output: bool) -> list[int] | None:
         """If the Clifford part only permutes wires: for each wire, the one whose state ends on it."""
-        if not self.code.is_possible:
+        if not self._is_possible:
             return None
         return as_permutation(self._stream(at_output))
 

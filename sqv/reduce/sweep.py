@@ -11,6 +11,8 @@ from sqv.reduce.cells import END, Cell, Move, Window
 # Discarding this much is rounding noise. Anything looser may throw away a real small rotation.
 TIGHT = 1e-11
 PATIENCE = 6
+# Searching is paid for by progress, so that a sweep over two unrelated circuits ends soon.
+_SEARCHES_ON_CREDIT, _STEPS_EARNED_BY_A_MOVE = 16, 4
 _LOOSEST, _FAIR_AT_MOST = 5e-3, 1e-4
 _Place = tuple[int, int]
 
@@ -36,7 +38,7 @@ class Sweep:
         self.taken: list[_Place] = []
         self._trials: dict[tuple[object, ...], Move | None] = {}
         self._hopeless: set[tuple[object, ...]] = set()
-        self._steps_left = 0
+        self._steps_left = self._credit = 0
 
     def advance(self, patience: int, widest: int = 0) -> bool:
         """Goes as far as it can, and says whether it moved.
@@ -44,7 +46,7 @@ class Sweep:
         A move that grows W is kept only if up to `patience` more undo the growth or, as a last resort, if it
         leaves no cell of more than `widest` wires.
         """
-        start = self.moves_made
+        start, self._credit = self.moves_made, patience * _SEARCHES_ON_CREDIT
         self._trials.clear()  # the sweep from the other end may have taken blocks that they counted on
         self._drain(self._front())
         thorough_at = -1
@@ -103,11 +105,12 @@ class Sweep:
                 key = side, block, threshold, steps, *move.old
                 if key in self._hopeless:
                     continue
-                self._steps_left = steps
+                self._steps_left = granted = min(steps, self._credit)
                 chain = self._close(move, move.growth, [], threshold)
+                self._credit -= granted - self._steps_left
                 if chain:
                     self._drain([place for link in chain for place in self._commit(link)])
-                elif steps:
+                elif granted:
                     self._hopeless.add(key)
             if self.moves_made > start:
                 return True
@@ -192,6 +195,7 @@ class Sweep:
         self.purse.charged += move.charge
         self.purse.largest = max(self.purse.largest, move.charge)
         self.moves_made += 1
+        self._credit += _STEPS_EARNED_BY_A_MOVE
         return [(side, block) for cell in move.new for side in (0, 1) for block in cell.heads[side]]
 
 
