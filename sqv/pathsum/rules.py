@@ -9,11 +9,22 @@ from collections.abc import Mapping
 from functools import reduce
 from operator import xor
 
-from sqv.pathsum.angles import DYADIC_STEP, EIGHTH, HALF, NOT_CLIFFORD, QUARTER, SNAP_STEP, TURN, is_symbolic, off_grid, radians
+from sqv.pathsum.angles import (
+    DYADIC_STEP,
+    EIGHTH,
+    HALF,
+    NOT_CLIFFORD,
+    QUARTER,
+    SNAP_STEP,
+    TURN,
+    is_symbolic,
+    off_grid,
+    radians,
+)
 from sqv.pathsum.forms import Form, Span, atoms_of, reduced_echelon, union
 from sqv.pathsum.graph import Graph
 from sqv.pathsum.polynomial import as_sign
-from sqv.pathsum.sum import PathSum
+from sqv.pathsum.sum import PathSum, Sweep
 
 # Trying a variable rebuilds the products above it twice, mostly in vain: this caps their count times the variables'.
 _MOST_COFACTOR_WORK = 1000
@@ -81,7 +92,7 @@ def snap_angles(path_sum: PathSum, forms: list[Form]) -> bool:
     return True
 
 
-def add_with_carries(graph: Graph, terms: dict[Form, int]) -> Form | None:
+def add_with_carries(graph: Graph, terms: dict[Form, int], sweep: Sweep | None) -> Form | None:
     """θ·(a + b + c) = θ·(a ⊕ b ⊕ c) + 2θ·majority(a, b, c), from the finest angle up: Q, if the sum is π·Q.
 
     Unlike an expansion, this sees that a form holds the carry of others, as in an adder in the Fourier basis.
@@ -93,7 +104,7 @@ def add_with_carries(graph: Graph, terms: dict[Form, int]) -> Form | None:
         sign = reduce(xor, finest)
         if unit == HALF:
             break
-        if sign:
+        if sign and (sweep is None or sweep([sign])[0]):
             return None
         by_digit = {
             unit: [form for form in finest if not terms[form] & 2 * unit],
@@ -111,7 +122,7 @@ def add_with_carries(graph: Graph, terms: dict[Form, int]) -> Form | None:
     return sign
 
 
-def derivative(path_sum: PathSum, y: int, forms: list[Form]) -> tuple[bool, Form] | None:
+def derivative(path_sum: PathSum, y: int, forms: list[Form], sweep: Sweep | None) -> tuple[bool, Form] | None:
     """(k, Q) such that D = k·π/2 + π·Q, if D has that shape. `forms` are those of the terms that depend on y."""
     graph, own = path_sum.graph, 1 << y
     reach = graph.reach[y]
@@ -121,7 +132,7 @@ def derivative(path_sum: PathSum, y: int, forms: list[Form]) -> tuple[bool, Form
     roots = union(forms) | union([neighbours | 1 << atom for atom, _, neighbours in parts])
     if roots & reach & ~own:
         nodes_above = (graph.cone(roots, reach) & reach).bit_count() - 1
-        if path_sum.clifford_only or nodes_above * len(path_sum.variables) > _MOST_COFACTOR_WORK:
+        if path_sum.clifford_only or (not sweep and nodes_above * len(path_sum.variables) > _MOST_COFACTOR_WORK):
             return None
     at_zero, at_one = graph.substitution(roots, {y: 0}, reach), graph.substitution(roots, {y: 1}, reach)
     constant = sign = 0
@@ -138,26 +149,55 @@ def derivative(path_sum: PathSum, y: int, forms: list[Form]) -> tuple[bool, Form
                 changes[end] = (changes.get(end, 0) + change) % TURN
     if constant % TURN & NOT_CLIFFORD:
         return None
-    span = Span()
-    products: list[list[Form]] = []
-    if parities := tuple([(span.coordinates(form), changes[form]) for form in sorted(changes) if changes[form]]):
-        if (found := as_sign(parities)) is not None:
-            if path_sum.observer:
-                path_sum.observer(parities, found)
-            products = [list(map(span.form, factors)) for factors in found.products]
-        elif (carried := add_with_carries(graph, changes)) is not None:
-            sign = carried
-        else:
-            return None
+    if (products := _as_products(path_sum, changes, sweep)) is None:
+        return None
     for atom, _, neighbours in parts:
         low, high = at_zero(1 << atom), at_one(1 << atom)
         if neighbours & reach:
             sign ^= graph.product(low, at_zero(neighbours)) ^ graph.product(high, at_one(neighbours))
         else:
             sign ^= graph.product(low ^ high, neighbours)
-    for factors in sorted(products, key=len):
-        sign = _plus_product(graph, sign, *factors) if len(factors) == 2 else sign ^ graph.product_of(factors)
+    sign = _plus_products(graph, sign, products)
+    if sweep and sign & graph.nodes:
+        (sign,) = sweep([sign])
     return bool(constant & QUARTER), sign ^ bool(constant & HALF)
+
+
+def fold(path_sum: PathSum, y: int) -> bool:
+    """Σ θ·(y ⊕ f) = Σ θ·f + y·Σ θ + π·y·Q, when −2·Σ θ·f = π·Q.
+
+    The variable stays. This finds a Toffoli whose last H a compiler has merged with the rotation after it.
+    """
+    own, reach = 1 << y, path_sum.graph.reach[y]
+    terms = [(f, a) for f, a in path_sum.terms.items() if f & reach == own != f and not a & ~(TURN - DYADIC_STEP)]
+    if not terms or (products := _as_products(path_sum, {f ^ own: -2 * a % TURN for f, a in terms}, None)) is None:
+        return False
+    for form, angle in terms:
+        del path_sum.terms[form]
+        path_sum.add_phase(form ^ own, angle)
+        path_sum.add_phase(own, angle)
+    path_sum.add_sign(own, _plus_products(path_sum.graph, 0, products))
+    return True
+
+
+def _as_products(path_sum: PathSum, terms: dict[Form, int], sweep: Sweep | None) -> list[list[Form]] | None:
+    """Q as an XOR of products, if the terms add up to π·Q."""
+    span = Span()
+    parities = tuple([(span.coordinates(form), terms[form]) for form in sorted(terms) if terms[form]])
+    if not parities:
+        return []
+    if (found := as_sign(parities)) is None:
+        carried = add_with_carries(path_sum.graph, terms, sweep)
+        return None if carried is None else [[carried]]
+    if path_sum.observer:
+        path_sum.observer(parities, found)
+    return [list(map(span.form, factors)) for factors in found.products]
+
+
+def _plus_products(graph: Graph, form: Form, products: list[list[Form]]) -> Form:
+    for factors in sorted(products, key=len):
+        form = _plus_product(graph, form, *factors) if len(factors) == 2 else form ^ graph.product_of(factors)
+    return form
 
 
 def _plus_product(graph: Graph, form: Form, a: Form, b: Form) -> Form:
@@ -169,7 +209,7 @@ def _plus_product(graph: Graph, form: Form, a: Form, b: Form) -> Form:
     return rest ^ graph.product(a, b)
 
 
-def remove_variable(path_sum: PathSum, y: int) -> bool:
+def remove_variable(path_sum: PathSum, y: int, sweep: Sweep | None = None) -> bool:
     """Applies whichever rule removes y, if one does."""
     graph, wires, terms = path_sum.graph, path_sum.wires, path_sum.terms
     reach = graph.reach[y]
@@ -182,7 +222,7 @@ def remove_variable(path_sum: PathSum, y: int) -> bool:
     forms = [form for form in forms if form in terms]
     if forms and path_sum.clifford_only:
         return False
-    if (found := derivative(path_sum, y, forms)) is None:
+    if (found := derivative(path_sum, y, forms, sweep)) is None:
         return False
     quarter_turn, sign = found
     if quarter_turn:

@@ -11,6 +11,7 @@ from sqv.pathsum.forms import Form, atoms_of, union
 from sqv.pathsum.graph import Graph
 from sqv.pathsum.polynomial import Sign
 
+Sweep = Callable[[list[Form]], list[Form]]
 SignObserver = Callable[[tuple[tuple[int, int], ...], Sign], None]
 
 
@@ -26,6 +27,7 @@ class PathSum:
     The sum is exact for a circuit within `charged` of the one encoded. The rules may raise that up to `allowance`,
     by moving angles no further than `snap` each. With `clifford_only` they compute with no term. Only while that has
     always been so may `drops_rotations` be set, which lets any term be snapped, and to a multiple of π/2.
+    `sweep` maps forms to equal ones, with equal functions as equal forms where it can.
     """
 
     def __init__(self, graph: Graph, wires: Iterable[Form], deadline: Deadline) -> None:
@@ -42,6 +44,7 @@ class PathSum:
         self.maybe_clifford_atoms = 0
         self.charged = self.allowance = self.snap = 0.0
         self.clifford_only = self.drops_rotations = False
+        self.sweep: Sweep | None = None
         self.observer: SignObserver | None = None
         self._spare_variables: list[int] = []
         self._age = 0
@@ -139,9 +142,22 @@ class PathSum:
 
     def substitute(self, values: Mapping[int, Form]) -> None:
         """Replaces path variables, all at once. One that occurs in no value leaves the sum."""
+        graph = self.graph
+        affected = union(map(graph.reach.__getitem__, values))
+        self.rewrite(affected, lambda roots: graph.substitution(roots, values, affected))
+        staying = graph.variables_of(union(values.values()))
+        self.pending |= staying
+        for variable in values:
+            if not staying >> variable & 1:
+                del self.variables[variable]
+                # Reusing a variable keeps masks short.
+                if graph.reach[variable] == 1 << variable:
+                    self._spare_variables.append(variable)
+
+    def rewrite(self, affected: int, image_over: Callable[[int], Callable[[Form], Form]]) -> None:
+        """Maps each form that holds one of the varying atoms `affected`. `image_over` is told the atoms of them all."""
         self.deadline.check()
         graph, wires = self.graph, self.wires
-        affected = union(map(graph.reach.__getitem__, values))
         terms = [(form, self.terms.pop(form)) for form in [form for form in self.terms if form & affected]]
         parts = self.clifford_parts(affected)
         changed_wires = [wire for wire in self.maybe_varying_wires if wires[wire] & affected]
@@ -154,7 +170,7 @@ class PathSum:
         self.maybe_clifford_atoms &= ~affected
         for atom in atoms_of(neighbourhood & self.maybe_clifford_atoms):
             self.edges[atom] = self.edges.get(atom, 0) & ~affected
-        image = graph.substitution(roots, values, affected)
+        image = image_over(roots)
         for count, (form, angle) in enumerate(terms, 1):
             self.add_phase(image(form), angle)
             if not count & 255:
@@ -168,14 +184,7 @@ class PathSum:
             wires[wire] = image(wires[wire])
             if not wires[wire] & graph.varying:
                 self.maybe_varying_wires.remove(wire)
-        staying = graph.variables_of(union(values.values()))
-        self.pending |= staying | graph.variables_of(neighbourhood)
-        for variable in values:
-            if not staying >> variable & 1:
-                del self.variables[variable]
-                # Reusing a variable keeps masks short.
-                if graph.reach[variable] == 1 << variable:
-                    self._spare_variables.append(variable)
+        self.pending |= graph.variables_of(neighbourhood)
 
     def absorb(self, other: PathSum, conjugate: bool = False, inputs: Mapping[int, Form] | None = None) -> list[Form]:
         """Multiplies by a sum on the same graph, with new path variables, and returns its wires in terms of them.

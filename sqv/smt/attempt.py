@@ -10,17 +10,20 @@ from sqv.clock import Deadline
 from sqv.ir.gate import CX, H, Operation, S, X
 from sqv.ir.pair import Finding, Pair, Witness
 from sqv.pathsum.encode import Encoder
-from sqv.pathsum.forms import TooHard, atoms_of
+from sqv.pathsum.forms import Form, TooHard, atoms_of, union
 from sqv.pathsum.graph import Graph
 from sqv.pathsum.polynomial import Sign
 from sqv.pathsum.sum import PathSum
 from sqv.smt.queries import derivative_is_no_sign
 from sqv.smt.solver import Solver
+from sqv.smt.sweep import Sweeper
 
+TOO_NEAR = "the distance is too near the tolerance to tell"
 _SNAP = 1e-9
-# A tolerance is mostly for the user's own differences: snapping may use up this share of it, at each of two stages.
-_SNAP_SHARE = 1 / 16
+# A tolerance is mostly for the user's own differences: snapping may use up this share of it, at each of three stages.
+SNAP_SHARE = 1 / 16
 _SPARE_VARIABLES = 400
+_SPARE_VARIABLES_WHEN_SWEEPING = 1600
 _MOST_GENERIC_TERMS = 32
 
 
@@ -35,7 +38,7 @@ class Attempt:
         self.pair, self.tolerance, self.deadline = pair, tolerance, deadline
         self._last_deadline = deadline
         self.solver = Solver(emit_smt)
-        self.allowance = tolerance * _SNAP_SHARE
+        self.allowance = tolerance * SNAP_SHARE
         self.encoder = Encoder(pair.gates, min(_SNAP, self.allowance / (pair.size + 1)), deadline)
         self.inputs = [wire for wire in range(pair.width) if wire not in pair.zero]
         self.most_variables = 2 * pair.width + _SPARE_VARIABLES
@@ -73,6 +76,17 @@ class Attempt:
             path_sum.observer = self._confirm_premise
         return path_sum
 
+    def start_sweeping(self, path_sum: PathSum) -> None:
+        """Lets the rules sweep. That is slow, but it can undo a long circuit, so more variables may wait for it."""
+        graph = path_sum.graph
+        models: list[int] = []
+
+        def sweep(forms: list[Form]) -> list[Form]:
+            return Sweeper(graph, union(forms), self.solver, self.deadline, models).images(forms)
+
+        path_sum.sweep = sweep
+        self.most_variables = 2 * self.pair.width + _SPARE_VARIABLES_WHEN_SWEEPING
+
     def run(self, path_sum: PathSum, operations: Sequence[Operation], inverse: bool = False) -> PathSum:
         try:
             self.encoder.apply(path_sum, operations, self.most_variables, inverse)
@@ -83,6 +97,11 @@ class Attempt:
 
     def note_stuck(self, path_sum: PathSum) -> None:
         self._generic_terms_when_stuck.append(path_sum.generic_terms)
+
+    @property
+    def has_products(self) -> bool:
+        """Whether a side spells out a gate with several controls, which the other may build in quite another way."""
+        return any(len(part.gate.controls) > 1 for gate in self.pair.gates for part in gate.body or [gate()])
 
     @property
     def is_hopeless(self) -> bool:

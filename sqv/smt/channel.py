@@ -128,6 +128,8 @@ def by_miter(attempt: Attempt, pruned: bool, clifford_first: bool) -> Finding:
         for source in sources:
             forms[wire] ^= forms[source]
     miter.set_wires(forms + history[len(new_wires) :])
+    if not clifford_first:
+        attempt.start_sweeping(miter)
     attempt.run(miter, backward.operations, inverse=True)
     if len(history) > len(new_wires):
         found = _with_surplus(attempt, miter, backward.width)

@@ -6,6 +6,7 @@ import math
 import random
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import islice
 
 from sqv.ir.gate import H, Operation, S, X
 from sqv.ir.pair import Finding, Witness
@@ -121,9 +122,9 @@ class Probes:
         self._sides = dilations(attempt, pruned=True) if attempt.pair.is_channel else None
         self._overlaps: dict[int, dict[int, Fraction]] = {}
 
-    def refute(self) -> Finding:
+    def refute(self, most_inputs: int | None = None) -> Finding:
         attempt, best, failures = self._attempt, 0.0, 0
-        for witness in self._inputs():
+        for witness in islice(self._inputs(), most_inputs):
             try:
                 lower = self._distance(witness)
             except TooHard:

@@ -15,10 +15,11 @@ from sqv.errors import InternalError
 from sqv.ir.angle import AngleError
 from sqv.ir.gate import flattened
 from sqv.ir.pair import Finding, Pair
+from sqv.pathsum.euler import Respelling, arbitrary_angles
 from sqv.pathsum.forms import TooHard
 from sqv.pathsum.sum import PathSum
 from sqv.smt import channel, closed, unitary
-from sqv.smt.attempt import Attempt, NotApplicable
+from sqv.smt.attempt import SNAP_SHARE, TOO_NEAR, Attempt, NotApplicable
 from sqv.smt.solver import GaveUp
 from sqv.smt.summation import by_real_arithmetic
 
@@ -28,6 +29,7 @@ _QUICK_LISTING, _FULL_LISTING = 1_000_000, 100_000_000
 _MOST_LISTED_WIRES = 40
 _PARAMETER_RANGES = ((-3.0, 3.0), (0.0, 1.0), (1.0, 9.0), (-1.0, 0.0))
 _POINTS = 2
+_FIRST_PROBES = 2
 _BINDING_ERROR = 1e-12
 
 
@@ -36,6 +38,19 @@ def decide(pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | No
 
     With `emit_smt`, the obligations all go to Z3, and are written to that folder.
     """
+    if not any(map(arbitrary_angles, pair.gates)):
+        return _decide(pair, tolerance, deadline, emit_smt)
+    respelling = Respelling(tolerance * SNAP_SHARE, deadline)
+    respelled = replace(pair, before=respelling.of(pair.before), after=respelling.of(pair.after))
+    error = respelling.error
+    found = _decide(respelled if error else pair, tolerance - 2 * error, deadline, emit_smt)
+    lower, upper = max(0.0, found.lower - error), min(pair.largest_distance, found.upper + error)
+    if lower > tolerance or upper <= tolerance:
+        return Finding(lower, upper, found.witness if lower > tolerance else None)
+    return Finding(lower, upper, reason=found.reason or TOO_NEAR)
+
+
+def _decide(pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | None) -> Finding:
     best = Finding(0.0, pair.largest_distance)
     if best.upper <= tolerance:
         return best
@@ -71,7 +86,7 @@ def decide(pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | No
             return _with_parameters(pair, best)
         if found.reason:
             reasons.insert(0, found.reason)
-    return replace(best, reason=reasons[0] if reasons else "the distance is too near the tolerance to tell")
+    return replace(best, reason=reasons[0] if reasons else TOO_NEAR)
 
 
 def _for_unitaries(attempt: Attempt) -> Iterator[Approach]:
@@ -98,11 +113,15 @@ def _for_unitaries(attempt: Attempt) -> Iterator[Approach]:
     prefers_z3 = attempt.solver.folder is not None
     yield unitary.side_by_side
     yield partial(by_miter, clifford_first=True, swapped=False)
-    if not attempt.is_hopeless:
+    if not (attempt.is_hopeless or attempt.pair.parameters or prefers_z3):
+        yield lambda attempt: closed.Probes(attempt).refute(_FIRST_PROBES)
+    if attempt.has_products or not attempt.is_hopeless:
         yield partial(by_miter, clifford_first=False, swapped=False)
     if stuck and prefers_z3:
         yield in_real_arithmetic
     yield partial(_by_listing, effort=_QUICK_LISTING)
+    if attempt.has_products:
+        yield lambda attempt: unitary.judge_diagonal(attempt, unitary.glued_diagonal(attempt))
     yield by_loosened_miter
     yield _by_fixing
     yield partial(_by_listing, effort=_FULL_LISTING)
@@ -122,7 +141,7 @@ def _for_channels(attempt: Attempt) -> Iterator[Approach]:
     yield partial(channel.by_miter, pruned=False, clifford_first=True)
     yield partial(channel.by_miter, pruned=True, clifford_first=True)
     yield partial(_by_listing, effort=_FULL_LISTING)
-    if not attempt.is_hopeless:
+    if attempt.has_products or not attempt.is_hopeless:
         yield partial(channel.by_miter, pruned=False, clifford_first=False)
         yield partial(channel.by_miter, pruned=True, clifford_first=False)
     yield _by_fixing

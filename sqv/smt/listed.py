@@ -15,7 +15,7 @@ from sqv.ir.pair import Finding, Witness
 from sqv.pathsum.dilation import Dilation
 from sqv.pathsum.forms import TooHard, atoms_of
 from sqv.pathsum.listing import Complexes, Integers, Paths, list_paths
-from sqv.smt.attempt import Attempt, superposition
+from sqv.smt.attempt import TOO_NEAR, Attempt, superposition
 from sqv.smt.channel import dilations
 
 _MOST_INPUTS = 8
@@ -54,7 +54,7 @@ def by_listing(attempt: Attempt, effort: int) -> Finding:
         lower = max(lower, shown)
     found = attempt.finding(lower, comparison.upper, error, witness)
     if found.lower <= attempt.tolerance < found.upper:
-        return Finding(found.lower, found.upper, reason="the distance is too near the tolerance to tell")
+        return Finding(found.lower, found.upper, reason=TOO_NEAR)
     return found
 
 

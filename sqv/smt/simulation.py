@@ -38,17 +38,17 @@ class Simulation:
         return Simulation(graph, values, count, deadline)
 
     @staticmethod
-    def sampled(graph: Graph, leaves: int, uniform: int, deadline: Deadline) -> Simulation:
+    def sampled(graph: Graph, leaves: int, uniform: int, deadline: Deadline, known: Sequence[int] = ()) -> Simulation:
         """Uniform patterns, and ever sparser and denser ones, without which a wide product would always be 0."""
         draw = random.Random(0).getrandbits
-        values = {}
+        values, given = {}, Simulation.of(graph, [assignment & leaves for assignment in known], deadline)
         for leaf in atoms_of(leaves):
             value, sparse = draw(uniform), draw(_BIASED_PATTERNS)
             for _ in range(6):
                 sparse &= draw(_BIASED_PATTERNS)
                 value = (value << _BIASED_PATTERNS | ~sparse % (1 << _BIASED_PATTERNS)) << _BIASED_PATTERNS | sparse
-            values[leaf] = value
-        return Simulation(graph, values, uniform + 12 * _BIASED_PATTERNS, deadline)
+            values[leaf] = value << len(known) | given._values.get(leaf, 0)
+        return Simulation(graph, values, uniform + 12 * _BIASED_PATTERNS + len(known), deadline)
 
     @staticmethod
     def of(graph: Graph, assignments: Sequence[int], deadline: Deadline) -> Simulation:

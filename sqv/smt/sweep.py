@@ -20,6 +20,8 @@ from sqv.smt.solver import LEMMA_EFFORT, GaveUp, Solver
 _QUADRATIC_NODES = 12
 _EXPANSION_EFFORT = 1500
 _WINDOW_DEPTH = 2
+_REUSED_MODELS = 256
+_MOST_TABLE_LEAVES = 17
 _MOST_ATOMS = 20_000
 _MOST_PAIRS, _MOST_PAIRS_OF_NODE = 3_000_000, 5000
 
@@ -91,16 +93,22 @@ class Sweeper(_Rebuilder):
 
     Each row is a simulated value with the form that has it. Rows are keyed by their highest pattern, counted from the
     top, since a counterexample joins at the bottom. Only forms over the leaves below `roots` may be swept.
+    One of a series is given the `models` of the others, adds its own, and passes over a node that is hard.
     """
 
-    def __init__(self, graph: Graph, roots: int, solver: Solver, deadline: Deadline) -> None:
+    def __init__(
+        self, graph: Graph, roots: int, solver: Solver, deadline: Deadline, models: list[int] | None = None
+    ) -> None:
         super().__init__(graph, deadline)
-        self._solver = solver
+        self._solver, self._skips_hard_nodes = solver, solver.is_patient or models is not None
+        self._models = [] if models is None else models
         cone = graph.cone(roots)
         if cone.bit_count() > _MOST_ATOMS:
             raise TooHard(f"the wires depend on more than {_MOST_ATOMS} products")
         leaves = cone & ~graph.nodes & ~1
-        self._simulation = Simulation.sampled(graph, leaves, cone.bit_count() * 5 // 4 + 512, deadline)
+        self._simulation = Simulation.sampled(
+            graph, leaves, cone.bit_count() * 5 // 4 + 512, deadline, self._models[-_REUSED_MODELS:]
+        )
         self._rows: dict[int, tuple[int, Form]] = {}
         for leaf in atoms_of(leaves):
             self._dependence(1 << leaf)
@@ -110,11 +118,12 @@ class Sweeper(_Rebuilder):
             try:
                 model = self._find_model(1 << node, zero ^ 1 << node)
             except GaveUp:
-                if self._solver.is_patient:
+                if self._skips_hard_nodes:
                     return None
                 raise
             if model is None:
                 return zero ^ 1 << node
+            self._models.append(model)
             ones = self._simulation.prepend(model)
             self._rows = {
                 key: (value << 1 | (form & ones).bit_count() & 1, form) for key, (value, form) in self._rows.items()
@@ -140,6 +149,10 @@ class Sweeper(_Rebuilder):
                 return None
             with suppress(TooHard):
                 return model_by_expansion(graph, node ^ guess, _EXPANSION_EFFORT)
+            leaves = graph.cone(node ^ guess) & ~graph.nodes & ~1
+            if leaves.bit_count() <= _MOST_TABLE_LEAVES:
+                table = Simulation.exhaustive(graph, leaves, self._deadline)
+                return table.assignment(patterns) if (patterns := table.value(node ^ guess)) else None
         claim, pairs = "A product equals an XOR of earlier atoms, which takes its place.", [(node, guess)]
         window = node | guess
         for _ in range(_WINDOW_DEPTH - 1):

@@ -74,7 +74,25 @@ def build_miter(attempt: Attempt, clifford_first: bool, swapped: bool) -> PathSu
     first, second = (pair.after, pair.before) if swapped else (pair.before, pair.after)
     miter = attempt.identity(attempt.new_graph(), pair.width)
     miter.clifford_only = clifford_first
+    if not clifford_first:
+        attempt.start_sweeping(miter)
     return attempt.run(attempt.run(miter, first), second, inverse=True)
+
+
+def glued_diagonal(attempt: Attempt) -> PathSum:
+    """The diagonal as the inner product of the two results. Each side is first reduced undisturbed by the other."""
+    pair, graph = attempt.pair, attempt.new_graph()
+    diagonal, other = attempt.identity(graph, pair.width), attempt.identity(graph, pair.width)
+    for path_sum, side in (diagonal, pair.before), (other, pair.after):
+        attempt.start_sweeping(path_sum)
+        attempt.run(path_sum, side)
+    diagonal.charged += other.charged
+    ends = list(zip(diagonal.wires, diagonal.absorb(other, conjugate=True)))
+    for left, right in ends:
+        diagonal.require_zero(left ^ right)
+    diagonal.set_wires([])
+    simplify(diagonal)
+    return diagonal
 
 
 def diagonal_of(attempt: Attempt, miter: PathSum) -> PathSum:

@@ -119,6 +119,29 @@ RULES = {
         ),
         ("4.0", "2.0"),
     ),
+    "carries": Statement(
+        "t (a + b + c) = t (a xor b xor c) + 2 t majority(a, b, c), with the majority as one product.",
+        "QF_LRA",
+        [*constants("Bool", "a b c"), *constants("Real", "t"), TIMES],
+        "(= (+ (times t a) (times t b) (times t c))"
+        "\n  (+ (times t (xor a b c)) (times (* 2.0 t) (xor c (and (xor a c) (xor b c))))))",
+        ("2.0", "1.0"),
+    ),
+    "fold": Statement(
+        "If -2 (s f + t g) = pi Q, then s (y xor f) + t (y xor g) = s f + t g + y (s + t) + pi y Q, modulo 2 pi.\n"
+        "Angles are in units of pi/32.",
+        "QF_BV",
+        [
+            *constants("Bool", "y f g Q"),
+            *constants("(_ BitVec 6)", "s t"),
+            "(define-fun pi () (_ BitVec 6) (_ bv32 6))",
+            "(define-fun times ((angle (_ BitVec 6)) (h Bool)) (_ BitVec 6) (ite h angle (_ bv0 6)))",
+            "(define-fun rest () (_ BitVec 6) (bvadd (times s f) (times t g)))",
+            "(assert (= (bvneg (bvadd rest rest)) (times pi Q)))",
+        ],
+        "(= (bvadd (times s (xor y f)) (times t (xor y g))) (bvadd rest (times (bvadd s t) y) (times pi (and y Q))))",
+        ("(and y Q)", "Q"),
+    ),
     "products": Statement(
         "All products over one plane differ by a linear form, so they share a node.",
         "QF_UF",

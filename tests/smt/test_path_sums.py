@@ -10,13 +10,18 @@ import pytest
 
 from sqv.clock import NEVER
 from sqv.ir.angle import Angle
-from sqv.ir.gate import CX, CZ, H, S, distinct_gates
+from sqv.ir.gate import CX, CZ, TDG, H, S, T, distinct_gates, table_gate
+from sqv.ir.pair import Pair
+from sqv.ir.unitary import matrix_gate
 from sqv.pathsum.amplitude import Amplitude
 from sqv.pathsum.angles import HALF, TURN, WRAP, AngleCoder, negated, signed
 from sqv.pathsum.encode import Encoder
+from sqv.pathsum.euler import Respelling, arbitrary_angles
 from sqv.pathsum.forms import atoms_of
 from sqv.pathsum.graph import Graph
+from sqv.pathsum.rules import add_with_carries
 from sqv.pathsum.sum import PathSum
+from sqv.smt.attempt import Attempt
 from sqv.smt.simulation import Simulation
 from tests.generators import FLAVOURS, random_operations
 from tests.oracle import unitary
@@ -27,6 +32,7 @@ def encoded(operations, width, clifford_only=False):
     graph = Graph(NEVER)
     path_sum = PathSum(graph, [graph.new_input() for _ in range(width)], NEVER)
     path_sum.clifford_only = clifford_only
+    Attempt(Pair(width, operations, ()), 0.0, NEVER).start_sweeping(path_sum)
     Encoder(distinct_gates(operations), 0.0, NEVER).apply(path_sum, operations, 1000)
     return path_sum
 
@@ -123,3 +129,36 @@ def test_a_rounded_amplitude_holds_the_true_value():
     assert complex(real, imaginary) == pytest.approx(expected, rel=1e-12)
     assert 0 < error < Fraction(1, 10**40)
     assert not Amplitude.of(1) * Amplitude.of(1) - Amplitude.of(2)
+
+
+def test_euler_angles_give_back_their_word():
+    rng = random.Random(0)
+    for _ in range(40):
+        word = [gate(0) for _ in range(rng.randint(1, 4)) for gate in (H, rng.choice([T, TDG, S]))]
+        gauge = [table_gate(rng.choice(["rx", "ry", "rz"]), rng.uniform(1, 2))(0)] * rng.randint(0, 1)
+        merged = [matrix_gate(unitary(word + gauge, 1))(0)]
+        respelling = Respelling(1e-9, NEVER)
+        spelled = respelling.of(merged)
+        assert sum(arbitrary_angles(operation.gate) for operation in spelled) <= len(gauge)
+        assert np.linalg.norm(unitary(spelled, 1) - unitary(merged, 1), 2) <= respelling.error < 1e-12
+        assert Respelling(0.0, NEVER).of(merged) == merged
+
+
+def test_carries_are_added_only_where_the_sum_is_a_sign():
+    rng, found = random.Random(0), 0
+    for _ in range(300):
+        graph = Graph(NEVER)
+        a, b, c = (graph.new_input() for _ in range(3))
+        unit = HALF >> rng.randint(1, 3)
+        terms = {a: unit, b: unit, c: unit, a ^ b ^ c: -unit, graph.product(a ^ c, b ^ c) ^ c: -2 * unit}
+        form = rng.choice(list(terms))
+        terms[form] += rng.choice([0, HALF, unit, 2 * unit])
+        sign = add_with_carries(graph, {form: angle % TURN for form, angle in terms.items()}, None)
+        table = Simulation.exhaustive(graph, a | b | c, NEVER)
+        sums = [sum(angle for form, angle in terms.items() if table.value(form) >> k & 1) % TURN for k in range(8)]
+        if sign is None:
+            assert any(total % HALF for total in sums)
+        else:
+            found += 1
+            assert sums == [HALF * (table.value(sign) >> k & 1) for k in range(8)]
+    assert found > 100

@@ -50,7 +50,7 @@ def classical_pair(rng):
 def without_tables(monkeypatch):
     """Small pairs are settled by truth tables. With two patterns only, they take the routes of wide ones."""
 
-    def two_patterns(graph, leaves, _, deadline):
+    def two_patterns(graph, leaves, _, deadline, known=()):
         return Simulation.of(graph, [0, leaves], deadline)
 
     monkeypatch.setattr(Simulation, "sampled", two_patterns)
@@ -102,6 +102,7 @@ def test_algebra_sweeping_and_z3_are_sound(with_algebra, monkeypatch):
         for module in prover, sweep:
             monkeypatch.setattr(module, "_QUADRATIC_NODES", 0)
             monkeypatch.setattr(module, "_EXPANSION_EFFORT", 0)
+        monkeypatch.setattr(sweep, "_MOST_TABLE_LEAVES", 0)
     rng = random.Random(with_algebra)
     counts = verdicts(classical_pair(rng) for _ in range(40))
     assert counts["proved"] > 10 and counts["refuted"] > 5

@@ -5,7 +5,14 @@ import random
 from dataclasses import replace
 
 import pytest
-from qiskit.synthesis import synth_mcx_1_clean_kg24, synth_mcx_2_dirty_kg24, synth_mcx_n_dirty_i15
+from qiskit import QuantumCircuit, transpile
+from qiskit.synthesis import (
+    adder_qft_d00,
+    adder_ripple_c04,
+    synth_mcx_1_clean_kg24,
+    synth_mcx_2_dirty_kg24,
+    synth_mcx_n_dirty_i15,
+)
 
 from sqv.interop import convert
 from sqv.ir.angle import Angle
@@ -160,3 +167,35 @@ def test_a_hopeless_pair_is_given_up_with_the_reason():
     finding = decide(Pair(30, before, after))
     assert (finding.lower, finding.upper) == (0, 2)
     assert "path variable" in finding.reason
+
+
+def test_an_adder_in_the_fourier_basis():
+    ripple, fourier = (convert(synthesis(16, kind="fixed")) for synthesis in (adder_ripple_c04, adder_qft_d00))
+    pair = Pair(33, ripple.operations, fourier.operations, frozenset({32}))
+    assert decide(pair).upper <= TOLERANCE
+    assert decide(with_more(pair, CCX(3, 9, 30))).lower > 1
+
+
+def compiled(circuit, level):
+    options = {"basis_gates": ["rz", "sx", "x", "cx"], "seed_transpiler": 0, "qubits_initially_zero": False}
+    result = transpile(circuit, optimization_level=level, **options)
+    return Pair(circuit.num_qubits, convert(circuit).operations, convert(result).operations)
+
+
+@pytest.mark.parametrize("level", [1, 3])
+def test_compiled_multi_controlled_gates_on_superpositions(level):
+    rng, circuit = random.Random(level), QuantumCircuit(14)
+    for _ in range(8):
+        target, *controls = rng.sample(range(14), rng.randint(3, 6))
+        circuit.mcx(controls, target)
+        circuit.h(rng.randrange(14))
+    assert decide(compiled(circuit, level)).upper <= TOLERANCE
+
+
+def test_compiled_multi_controlled_gates_between_rotations():
+    rng, circuit = random.Random(0), QuantumCircuit(15)
+    for _ in range(3):
+        for wire in range(13):
+            circuit.ry(rng.uniform(0, 3), wire)
+        circuit.mcx(list(range(12)), 12)
+    assert decide(compiled(circuit, 1)).upper <= TOLERANCE
