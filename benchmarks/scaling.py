@@ -48,7 +48,7 @@ def measure(qubits: int, gates: int, timeout: float, tolerance: float) -> Point:
 @click.command(help=__doc__)
 @click.option("--gates", default=1_000_000, show_default=True, help="The size of the largest pair.")
 @click.option("--timeout", default=120.0, show_default=True)
-@click.option("--tolerance", default=1e-7, show_default=True)
+@click.option("--tolerance", default=1e-3, show_default=True, help="Qiskit approximates a few blocks of a large pair.")
 def main(gates: int, timeout: float, tolerance: float) -> None:
     by_gates = [measure(_QUBITS[-1], gates // divisor, timeout, tolerance) for divisor in _GATE_DIVISORS]
     by_qubits = [measure(qubits, gates // 10, timeout, tolerance) for qubits in _QUBITS]

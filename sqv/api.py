@@ -9,7 +9,7 @@ from typing import Any
 from sqv import formats
 from sqv.check.options import Options
 from sqv.check.result import Result, Violation
-from sqv.check.verdict import check, timed_out
+from sqv.check.verdict import check, given_up, timed_out
 from sqv.clock import Deadline, OutOfTime, collector_paused, enforced, importing, working_seconds
 from sqv.errors import InputError
 from sqv.ir.circuit import Circuit
@@ -38,6 +38,8 @@ def _validate(before: object, after: object, options: Options, deadline: Deadlin
             result, witness = check(*circuits, options, deadline)
     except OutOfTime:
         result, witness = timed_out(options, doing), None
+    except MemoryError:
+        result, witness = given_up(options, f"the memory ran out while {doing}"), None
     if witness is not None and options.witness is not None:
         from sqv.files import write_atomically
 

@@ -40,8 +40,8 @@ def counterexample_of(problem: Problem, ledger: Ledger, seconds: float) -> Count
     lines = suspect_lines(ledger)
     example = replace(
         bare_counterexample(problem, witness),
-        before_lines=tuple(lines[0]),
-        after_lines=tuple(lines[1]),
+        before_lines=tuple(sorted(lines[0])),
+        after_lines=tuple(sorted(lines[1])),
         before_excerpts=_excerpts(problem.circuits[0], lines[0]),
         after_excerpts=_excerpts(problem.circuits[1], lines[1]),
     )
@@ -96,7 +96,9 @@ def describe_residue(miter: Miter) -> str:
     sides = [f"{name}: {_listed(side)}" for name, side in zip(names, (pair.before, pair.after)) if side]
     if miter.suspects and pair.size <= _MOST_LINES:
         sides += [
-            f"lines {lines[0]} to {lines[-1]} of {name}" for name, lines in zip(names, miter.suspect_lines()) if lines
+            f"lines {min(lines)} to {max(lines)} of {name}"
+            for name, lines in zip(names, miter.suspect_lines())
+            if lines
         ]
     return f"{pair.size} gates on {len(wires)} qubits did not cancel ({'; '.join(sides)})"
 
@@ -113,7 +115,7 @@ def _bits(problem: Problem, state: int) -> str:
 
 
 def _excerpts(circuit: Circuit, lines: Sequence[int]) -> tuple[Excerpt, ...]:
-    shown = lines[:_MOST_EXCERPTS]
+    shown = sorted(lines[:_MOST_EXCERPTS])
     if not shown:
         return ()
     if circuit.text:

@@ -31,7 +31,7 @@ class LayoutSearch:
 
     def __init__(self, before: Circuit, after: Circuit, options: Options) -> None:
         given = with_given_layouts(before, replace(after, wire_names=None), options)
-        self.initial, self.final, self.width = given.initial_layout, given.final_layout, after.width
+        self.initial, self.final, self.width = given.initial_layout, given.final_layout, given.width
         self._before, self._after, self._options = before, after, options
 
     @property

@@ -70,6 +70,9 @@ def build_problem(before: Circuit, after: Circuit, options: Options) -> Problem:
 def with_given_layouts(before: Circuit, after: Circuit, options: Options) -> Circuit:
     """AFTER with the layouts of the options, else of its file, else those that match its wires' names to BEFORE's."""
     initial, final = after.initial_layout, after.final_layout
+    if not after.declares_width and after.width < before.width:  # its last wires are idle, and no ancillas of BEFORE
+        final = (*final, *range(after.width, before.width)) if final and len(final) == after.width else final
+        after = replace(after, width=before.width)
     names, own = before.wire_names, after.wire_names
     if names and own and names != own and sorted(names) == sorted(own):
         place = {name: wire for wire, name in enumerate(own)}

@@ -37,7 +37,10 @@ def check(before: Circuit, after: Circuit, options: Options, deadline: Deadline)
 
 
 def timed_out(options: Options, doing: str) -> Result:
-    reason = f"the time-out of {options.timeout:g} s passed while {doing}"
+    return given_up(options, f"the time-out of {options.timeout:g} s passed while {doing}")
+
+
+def given_up(options: Options, reason: str) -> Result:
     return Result("unknown", Distance(0.0, 2.0), reason=reason, tolerance=options.tolerance)
 
 
@@ -196,7 +199,7 @@ def _check_inferring(before: Circuit, after: Circuit, options: Options, deadline
         return closest
     if search.is_exhaustive and result.verdict == "not-equivalent":
         return closest._replace(result=replace(result, reason="they differ under every layout"))
-    reason = "no layouts were found under which the circuits are proved to agree"
+    reason = "no layouts were found under which the circuits are proved to agree; these came closest"
     unknown = replace(result, verdict="unknown", decided_by=None, counterexample=None, cross_check=None, reason=reason)
     return Outcome(replace(unknown, distance=Distance(0.0, result.distance.upper)))
 

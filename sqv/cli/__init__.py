@@ -53,6 +53,8 @@ class _Commands(click.Group):
             message, code = f"error: {error}", BAD_INPUT
         except (KeyboardInterrupt, click.Abort):
             message, code = "interrupted", INTERRUPTED
+        except MemoryError:
+            message, code = "error: the input is too large for the memory available", BAD_INPUT
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(BROKEN_PIPE)

@@ -18,6 +18,7 @@ class Circuit:
     Classical bits are numbered through `registers` in order; `scratch_bits` more follow, which are no output.
     `zero` and `one` are wires that start in that state, `claimed_zero` must end in |0>, and `discard` is traced out.
     Entry k of a layout is the wire of logical qubit k. `wire_names` is set only by formats that match wires by name.
+    `declares_width` is false for a format that names only the wires that it uses, so that idle ones go unseen.
     """
 
     width: int
@@ -34,6 +35,7 @@ class Circuit:
     wire_names: tuple[str, ...] | None = None
     source: str | None = field(default=None, compare=False)
     text: str = field(default="", compare=False)
+    declares_width: bool = field(default=True, compare=False)
 
     def __repr__(self) -> str:
         return f"<Circuit of {len(self.operations)} operations on {self.width} qubits>"

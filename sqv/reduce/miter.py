@@ -72,8 +72,9 @@ class Miter:
         )
 
     def suspect_lines(self) -> Lines:
+        """The likeliest first."""
         before, after = self.suspects() if self.suspects else self.lines
-        return sorted(set(before) - {0}), sorted(set(after) - {0})
+        return list(filter(None, dict.fromkeys(before))), list(filter(None, dict.fromkeys(after)))
 
     def lift(self, preparation: Sequence[Operation]) -> list[Operation]:
         """Turns the preparation of an input of this pair into one of the original pair."""

@@ -48,9 +48,9 @@ class Sweep:
         """
         start, self._credit = self.moves_made, patience * _SEARCHES_ON_CREDIT
         self._trials.clear()  # the sweep from the other end may have taken blocks that they counted on
-        self._drain(self._front())
+        self._drain(self.front())
         thorough_at = -1
-        while self._front():
+        while self.front():
             if self._unstick(patience):
                 continue
             if self._hopeless and thorough_at != self.moves_made and self.moves_made > start and not widest:
@@ -64,9 +64,9 @@ class Sweep:
 
     def is_nearly_free(self) -> bool:
         """Whether it is stuck on something small, as after a compiler's approximation."""
-        return any((move := self._trial(*place, _LOOSEST)) and move.growth <= 0 for place in self._front())
+        return any((move := self._trial(*place, _LOOSEST)) and move.growth <= 0 for place in self.front())
 
-    def _front(self) -> list[_Place]:
+    def front(self) -> list[_Place]:
         return [
             (side, block)
             for side, track in enumerate(self.tracks)
@@ -96,7 +96,7 @@ class Sweep:
         """Tries the whole front with ever looser thresholds, until something gives."""
         start = self.moves_made
         for threshold, steps in self._attempts(patience):
-            for side, block in self._front():
+            for side, block in self.front():
                 if not self.tracks[side].is_ready(block) or threshold > max(TIGHT, self.purse.left):
                     continue
                 move = self._trial(side, block, threshold)
@@ -166,7 +166,7 @@ class Sweep:
 
     def _grow(self, widest: int) -> bool:
         threshold = max(TIGHT, min(self.purse.left / max(1, len(self.tracks[0].wires)), 1e-9))
-        moves = [m for place in self._front() if (m := self._trial(*place, threshold)) and m.new[-1].width <= widest]
+        moves = [m for place in self.front() if (m := self._trial(*place, threshold)) and m.new[-1].width <= widest]
         if moves:
             self._drain(self._commit(min(moves, key=lambda move: (move.growth, -len(move.taken)))))
         return bool(moves)

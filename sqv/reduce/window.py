@@ -134,15 +134,16 @@ class WindowReducer:
                 stops = sum(block in forward for block in path), sum(not taken[side][block] for block in path)
                 suspects.update(path[min(stops) : max(stops)])
                 neighbours.update(path[max(0, min(stops) - 1) : max(stops) + 1])
-            choices = [self._lines(side, chosen) for chosen in (suspects | neighbours, suspects)]
-            if len(wires[side]) == 1:
-                choices.insert(0, self._lines(side, suspects | neighbours, most_wires=1))
-            found.append(next((lines for lines in choices if len(lines) <= _MOST_SUSPECT_LINES), choices[-1]))
+            most_wires = 1 if len(wires[side]) == 1 and not left[side] else math.inf
+            inner = [block for block in suspects if wires[side].issuperset(blocks.wires[block])]
+            lines = [line for chosen in (inner, suspects) for line in self._lines(side, chosen, most_wires)]
+            around = self._lines(side, neighbours, most_wires)
+            found.append(lines + around if len({*lines, *around}) <= _MOST_SUSPECT_LINES else lines)
         return found[0], found[1]
 
-    def _lines(self, side: int, blocks: Iterable[int], most_wires: float = math.inf) -> list[int]:
+    def _lines(self, side: int, blocks: Iterable[int], most_wires: float) -> list[int]:
         operations, lines = (self.miter.pair.before, self.miter.pair.after)[side], self.miter.lines[side]
-        return list({lines[k] for k in self.sides[side].operations_in(blocks) if len(operations[k][1]) <= most_wires})
+        return sorted({lines[k] for k in self.sides[side].operations_in(blocks) if len(operations[k][1]) <= most_wires})
 
 
 class _Residue:

@@ -75,7 +75,7 @@ def _source(name: str, lines: Sequence[int], excerpts: Sequence[Excerpt]) -> Ite
     for line, text in excerpts:
         yield "", f"{line:>{len(str(excerpts[-1].line)) + 2}} | {text}"
     if more := len(lines) - len(excerpts):
-        yield "", f"  … and {more} more, up to line {lines[-1]}"
+        yield "", f"  … and {more} more, from line {lines[0]} to {lines[-1]}"
 
 
 def rounded_up(bound: float) -> str:
