@@ -134,11 +134,16 @@ def _apply_step(path_sum: PathSum, step: Step, place: tuple[int, ...]) -> None:
     elif name == "p" and len(wires) == 1:
         path_sum.add_phase(forms[place[wires[0]]], angle)
     else:
-        factors = [forms[place[wire]] if on else forms[place[wire]] ^ 1 for wire, on in zip(wires, controls)]
+        literals = [(place[wire], on) for wire, on in zip(wires, controls)]
         if name == "p":
-            controlled_phase(path_sum, factors, angle)
+            controlled_phase(path_sum, _factors(path_sum, literals), angle)
         else:
-            controlled_not(path_sum, factors, place[wires[-1]])
+            controlled_not(path_sum, literals, place[wires[-1]])
+
+
+def _factors(path_sum: PathSum, controls: list[tuple[int, bool]]) -> list[Form]:
+    """Good only until a rule is next applied, since that may rewrite any wire."""
+    return [path_sum.wires[wire] if on else path_sum.wires[wire] ^ 1 for wire, on in controls]
 
 
 def hadamard(path_sum: PathSum, wire: int) -> None:
@@ -152,11 +157,12 @@ def hadamard(path_sum: PathSum, wire: int) -> None:
     remove_pending(path_sum)
 
 
-def controlled_not(path_sum: PathSum, factors: list[Form], target: int) -> None:
-    """|t> ↦ |t ⊕ Π factors>. To leave only terms for the Clifford rules to merge, a Toffoli is H·CCZ·H."""
+def controlled_not(path_sum: PathSum, controls: list[tuple[int, bool]], target: int) -> None:
+    """|t> ↦ |t ⊕ Π controls>. To leave only terms for the Clifford rules to merge, a Toffoli is H·CCZ·H."""
+    factors = _factors(path_sum, controls)
     if path_sum.clifford_only and len(factors) == 2 and min(factors) > 1:
         hadamard(path_sum, target)
-        controlled_phase(path_sum, [*factors, path_sum.wires[target]], HALF)
+        controlled_phase(path_sum, _factors(path_sum, [*controls, (target, True)]), HALF)
         hadamard(path_sum, target)
         return
     flip = path_sum.graph.product_of(factors)
