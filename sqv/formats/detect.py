@@ -5,8 +5,10 @@ from __future__ import annotations
 import os
 import re
 
+from sqv.clock import NEVER
 from sqv.errors import InputError
-from sqv.formats.source import Source, quoted
+from sqv.formats.limits import Budget
+from sqv.formats.source import Source, quoted, read_text
 
 READERS = {
     "qasm": "qasm.reader",
@@ -32,7 +34,7 @@ _STARTS = (
 )
 _NOT_CIRCUITS = (
     (
-        r"(?:import\s+\w|from\s+[\w.]+\s+import\b|(?:def|class)\s.*:\s*\n|\"\"\"|'''|print\(|\w+\s*=\s*[\w.]+\()",
+        r"(?:import\s+\w|from\s+[\w.]+\s+import\b|class\s.*:\s*\n|def\s+\w+\([^{;]*?\)\s*(?:->[^{;:]*)?:|\"\"\"|'''|print\(|\w+\s*=\s*[\w.]+\()",
         "a Python script, not a circuit file; have it save the circuit as OpenQASM, or call sqv.validate from it",
     ),
     (r"\{\\rtf", "a rich-text document; save it as plain text"),
@@ -49,9 +51,7 @@ _LOOSE_STARTS = (
 
 def detect_format(source: Source, given: str | None) -> str:
     """The key of `READERS` for this text. The file's extension counts only where the content leaves doubt."""
-    skipped = _COMMENTS.match(source.text)
-    start = skipped.end() if skipped else 0
-    head = source.text[start : start + 1000]
+    start, head = _head(source.text)
     if not head:
         raise InputError("the file holds only comments" if source.text.strip() else "the file is empty")
     if found := given or _first_match(_STARTS, head):
@@ -64,6 +64,24 @@ def detect_format(source: Source, given: str | None) -> str:
         return found
     first_line = quoted(head.partition("\n")[0])
     raise source.error_at(start, f"no known format starts with {first_line}; --format takes {', '.join(READERS)}")
+
+
+def starts_like_a_circuit(path: os.PathLike[str]) -> bool:
+    """Whether the file opens with the unmistakable start of some format."""
+    try:
+        text = read_text(os.fspath(path), Budget(None, None, None, None, NEVER)) if os.path.isfile(path) else ""
+    except InputError:
+        return False
+    head = _head(text)[1]
+    # A log may well begin with a word such as "input" or "gate", but not with a whole statement.
+    return (found := _first_match(_STARTS, head)) is not None and (found != "qasm" or ";" in head.partition("\n")[0])
+
+
+def _head(text: str) -> tuple[int, str]:
+    """Where the first comments end, and a little of what follows."""
+    skipped = _COMMENTS.match(text)
+    start = skipped.end() if skipped else 0
+    return start, text[start : start + 1000]
 
 
 def _first_match(starts: tuple[tuple[str, str], ...], head: str) -> str | None:

@@ -60,7 +60,7 @@ def read(source: Source, format: str, budget: Budget) -> Circuit:
     reader.read_declarations()
     reader.run()
     budget.spend_gates(len(reader.builder.postponed) * reader.builder.width)  # each bare RESET
-    return reader.builder.finish(source)
+    return reader.builder.finish(source, declares_width=False)
 
 
 class _Reader(LineReader):

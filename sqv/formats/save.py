@@ -12,12 +12,17 @@ from sqv.formats import WRITERS, dumps
 from sqv.ir.circuit import Circuit
 
 
+def format_named_by(path: str) -> str | None:
+    """The format that the extension asks for, or None for `.qasm` and for no extension."""
+    extension = os.path.splitext(path.lower().removesuffix(".gz"))[1][1:]
+    if extension not in (*WRITERS, "qasm", ""):
+        raise InputError(f"sqv does not write .{extension} files; --to chooses among {', '.join(WRITERS)}", path)
+    return extension if extension in WRITERS else None
+
+
 def save(circuit: Circuit, path: str, format: str | None = None) -> None:
     """`path` may end in .gz, or be "-" for standard output."""
-    extension = os.path.splitext(path.lower().removesuffix(".gz"))[1][1:]
-    if format is None and extension not in (*WRITERS, "qasm", ""):
-        raise InputError(f"sqv does not write .{extension} files; --to chooses among {', '.join(WRITERS)}", path)
-    data = dumps(circuit, format or (extension if extension in WRITERS else "qasm3")).encode()
+    data = dumps(circuit, format or format_named_by(path) or "qasm3").encode()
     if path == "-":
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()

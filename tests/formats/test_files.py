@@ -6,6 +6,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
+from sqv import validate
 from sqv.cli import main
 from sqv.errors import InputError
 from sqv.formats import load, loads
@@ -59,6 +60,7 @@ def test_names_beyond_ascii_and_a_missing_version_line(tmp_path):
         (b"QISKIT\x0d", "this is a Qiskit QPY file"),
         (b"#!/usr/bin/env python\nfrom qiskit import QuantumCircuit\n", "this is a Python script"),
         (b"qc = QuantumCircuit(2)\n", "this is a Python script"),
+        (b"def build(n): return n\n", "this is a Python script"),
         (b'{"cells": []}', "this is JSON"),
         (gzip.compress(b"qreg q[1];")[:-6], "the gzip file is damaged or cut short"),
         (None, "this is a folder"),
@@ -144,3 +146,16 @@ def test_info():
     ]
     summary = json.loads(sqv("info", "-", "--json", stdin=text).stdout)
     assert (summary["t_count"], summary["initial_layout"], summary["unitary"]) == (13, None, False)
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("H 0\nCZ 0 1", "H 0"),
+        ("OPENQASM 3; h $0; cx $1, $0;", "OPENQASM 3; h $0;"),
+        ("OPENQASM 3; t $0;", "OPENQASM 3;"),
+    ],
+)
+def test_a_wire_that_goes_unnamed_is_idle_and_no_ancilla(before, after):
+    assert validate(loads(before), loads(after)).verdict == "not-equivalent"
+    assert validate(loads("H 0\nX 1\nX 1"), loads("H 0"))

@@ -183,7 +183,7 @@ def test_registers_come_before_scratch_bits_whatever_the_order_of_declaration():
         ("for int i in [0:c] x q[0];", "4:17: a measured value can be compared"),
         ("rz(c * pi) q[0];", "4:6: a measured value can be compared"),
         ("x q[c];", "4:5: a measured value can be compared"),
-        ("if (int[3](c) < 0) x q[0];", "4:5: a measured value that may be negative"),
+        ("if (int[3](c) & 1) x q[0];", "4:15: a measured value that may be negative"),
         ("float t = 0; if (c[0]) t = 1;", "4:24: only bits, Booleans and whole numbers"),
         ("def f(bit b) { if (b) return; } f(c[0]);", "4:23: a `return` that depends on a measurement"),
         ("c = measure r;", "4:1: 2 qubit(s) cannot be measured into 3 bit(s)"),
@@ -195,3 +195,15 @@ def test_registers_come_before_scratch_bits_whatever_the_order_of_declaration():
 )
 def test_refusals_name_the_construct(body, message):
     assert refusal(START + body).startswith(message)
+
+
+@pytest.mark.parametrize("symbol", COMPARISONS)
+def test_a_signed_cast_of_measured_bits_compares_in_two_s_complement(symbol):
+    for constant in range(-6, 4):
+        tests = f"if (int[3](c) {symbol} {constant}) x r[0]; if ({constant} {symbol} int[3](c)) x r[1];"
+        circuit = loads(f"{QASM3}qubit[3] q; qubit[2] r; bit[3] c; c = measure q; {tests}")
+        for bits in range(8):
+            value = bits - 8 * (bits > 3)
+            expected = COMPARISONS[symbol](value, constant) + 2 * COMPARISONS[symbol](constant, value)
+            assert run_classically(circuit, bits)[0] >> 3 == expected
+    assert "use `uint`" in refusal(f"{QASM3}qubit q; bit[3] c; if (int[3](c) {symbol} 4) x q;")

@@ -148,7 +148,7 @@ class Evaluator:
             return (integer_of(value) + offset) % (1 << size) - offset if size else integer_of(value)
         conditions = bits_of(value).conditions
         conditions = padded(conditions, size or max(_UNSIZED_BITS, len(conditions) + 1))
-        return values.signed_bits(conditions) if type_name == "int" else Bits(conditions)
+        return Bits(conditions, signed=type_name == "int")
 
     def _chain(self, node: Node, scope: Scope, division: Division) -> Value:
         left = self.value(node.children[0], scope, division)

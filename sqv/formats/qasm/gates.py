@@ -95,14 +95,15 @@ class Gates:
         return gate
 
     def least_size(self, node: Node, scope: Scope) -> int:
-        """How many gates a statement will at least come to, found without running it. A loop's turn counts as one."""
+        """How many gates a statement will at least come to, found without running it. A loop's turn counts as one.
+
+        Jumps are not followed: one that depends on a measurement saves nothing, and others show only by running.
+        """
         if node.kind == "block":
             return sum(self.least_size(child, scope) for child in node.children)
         if node.kind == "for":
             inner = Scope(scope)
             inner.names[node.text] = _UNKNOWN
-            if _may_jump(node):
-                return 0
             return self._turns(node.children[1], scope) * max(1, self.least_size(node.children[2], inner))
         if node.kind == "if":
             sizes = [self.least_size(branch, scope) for branch in node.children[1:]]
@@ -112,6 +113,8 @@ class Gates:
             return min(sizes)
         if node.kind in ("assign", "declare") and node.children[1].text in self.subroutines:
             return self.subroutines[node.children[1].text].size
+        if node.kind in ("assign", "declare") and node.children[1].kind == "measured":
+            return _broadcast_size(node.children[1].children, scope)
         if node.kind in ("reset", "measure"):
             return _broadcast_size(node.children, scope)
         if node.kind != "call":
@@ -126,7 +129,7 @@ class Gates:
         """The bounds of inner loops may depend on the counter, so a long loop is also sized turn by turn."""
         self._budget.require_gates(self.least_size(loop, scope))
         body, inner, total = loop.children[2], Scope(scope), 0
-        if len(turns) > _SHORT_LOOP and any(part.kind == "for" for part in body.walk()) and not _may_jump(body):
+        if len(turns) > _SHORT_LOOP and any(part.kind == "for" for part in body.walk()):
             for inner.names[loop.text] in turns[:: 1 + len(turns) // _MOST_TURNS_SIZED]:
                 total += self.least_size(body, inner)
                 self._budget.require_gates(total)
@@ -199,10 +202,6 @@ class Gates:
         finally:
             self._callees = outside
         return spliced_gate(node.text, len(qubits.children), operations, self._budget, angles)
-
-
-def _may_jump(node: Node) -> bool:
-    return any(part.kind in ("break", "continue", "return") for part in node.walk())
 
 
 def _broadcast_size(operands: Sequence[Node], scope: Scope) -> int:

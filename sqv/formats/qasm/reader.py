@@ -26,7 +26,9 @@ def read(source: Source, format: str, budget: Budget) -> Circuit:
     Scanner(reader.parser, reader).run()
     if reader.has_physical_qubits:  # nothing declares them, so a layout may name ones that no gate touches
         reader.physical_wire(marks.highest_wire())
-    return reader.builder.finish(source, **marks.fields(reader.builder.width))
+    return reader.builder.finish(
+        source, declares_width=reader.has_declared_qubits, **marks.fields(reader.builder.width)
+    )
 
 
 class _Reader(Interpreter):

@@ -19,6 +19,8 @@ from sqv.ir.condition import Condition
 from sqv.ir.gate import MEASURE, RESET, Gate, Operation, barrier_gate
 
 _WIDE_BROADCAST = 64
+# pytket names its temporary bits so, in objects and in the files that it writes.
+_PYTKET_SCRATCH = "tk_SCRATCH_BIT"
 
 
 class StraightLine:
@@ -101,6 +103,7 @@ class StraightLine:
         if node.text in scope.names:
             raise InputError(f"{quoted(node.text)} is already declared")
         is_output = scope is self.globals and node.text != self.scratch_register
+        is_output &= not node.text.startswith(_PYTKET_SCRATCH)
         register = self.real_names.get(node.text, node.text) if is_output else None
         bits = Wires(self.builder.new_bits(1 if size is None else size, register), False, size is None)
         if initial.kind != "none":

@@ -31,7 +31,7 @@ class Wires(NamedTuple):
 
 
 class Bits(NamedTuple):
-    """A number that is not negative, least significant bit first. `signed` ones must be kept from turning negative."""
+    """A number, least significant bit first. If `signed` and maybe negative, it can only be compared."""
 
     conditions: tuple[Condition, ...]
     signed: bool = False
@@ -86,6 +86,10 @@ def integer_of(value: Value) -> int:
 
 def bits_of(value: Value) -> Bits:
     if isinstance(value, Bits):
+        if _may_be_negative(value):
+            raise InputError(
+                "a measured value that may be negative can only be compared with a constant in its range; use `uint`"
+            )
         return value
     if isinstance(value, Wires):
         if value.quantum:
@@ -216,7 +220,7 @@ def _bitwise(symbol: str, left: Value, right: Value) -> Value:
             return result
         first, second = bits_of(left), bits_of(right)
         conditions = tuple(map(on_conditions, _aligned(first.conditions, second.conditions)))
-        return Bits(conditions, first.signed or second.signed)
+        return Bits(conditions, (first.signed or second.signed) and conditions[-1] == FALSE)
     places = integer_of(right)
     if not 0 <= places <= MOST_INTEGER_BITS:
         raise InputError(f"a shift must be by 0 to {MOST_INTEGER_BITS} places")
@@ -224,13 +228,21 @@ def _bitwise(symbol: str, left: Value, right: Value) -> Value:
         return _integer_arithmetic("*", left, 1 << places) if symbol == "<<" else left >> places
     conditions, signed = bits_of(left)
     shifted = padded((FALSE,) * places + conditions if symbol == "<<" else conditions[places:], len(conditions))
-    return signed_bits(shifted) if signed else Bits(shifted)
+    return Bits(shifted, signed)
 
 
-def signed_bits(conditions: tuple[Condition, ...]) -> Bits:
-    if conditions[-1] != FALSE:
-        raise InputError("a measured value that may be negative is not supported; use `uint`")
-    return Bits(conditions, signed=True)
+def _may_be_negative(value: Bits) -> bool:
+    return value.signed and value.conditions[-1] != FALSE
+
+
+def _offset_pair(number: Value, constant: Value) -> tuple[Value, Value]:
+    """Adds half the range to both sides, which flips the sign bit and keeps their order."""
+    if isinstance(number, Bits) and _may_be_negative(number) and isinstance(constant, int):
+        *low, sign = number.conditions
+        # Files that test `int[2](c) == 3` mean what the specification does not say, so those stay refused.
+        if constant < (half := 1 << len(low)):
+            return Bits((*low, negation(sign))), constant + half
+    return number, constant
 
 
 def _aligned(left: tuple[Condition, ...], right: tuple[Condition, ...]) -> list[tuple[Condition, Condition]]:
@@ -243,6 +255,8 @@ def _compared(symbol: str, left: Value, right: Value) -> Value:
         return _COMPARISONS[symbol](left, right)
     if isinstance(left, int | Angle) and isinstance(right, int | Angle):
         return _COMPARISONS[symbol](float(angle_of(left) - angle_of(right)), 0.0)
+    left, right = _offset_pair(left, right)
+    right, left = _offset_pair(right, left)
     signs = [-1 if isinstance(side, int) and side < 0 else 0 for side in (left, right)]
     if any(signs):
         return _COMPARISONS[symbol](*signs)
