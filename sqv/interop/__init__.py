@@ -8,6 +8,7 @@ from typing import Any
 
 from sqv.clock import collector_paused, importing
 from sqv.errors import InputError
+from sqv.interop.naming import with_names_of
 from sqv.ir.circuit import Circuit
 
 LIBRARIES = "qiskit", "pytket", "cirq"
@@ -49,8 +50,10 @@ def convert_pair(before: object, after: object, *, derived: bool = False) -> tup
 
     `derived` says that AFTER is known to have been made from BEFORE, rather than both from a third circuit.
     """
-    if not is_foreign(before) or library_of(before) != library_of(after):
+    if not is_foreign(before) and not is_foreign(after):
         return convert(before), convert(after)
+    if library_of(before) != library_of(after):
+        return _mixed_pair(before, after)
     with collector_paused():
         pair: tuple[Circuit, Circuit] = _reader_of(before).convert_pair(before, after, derived)
     return pair
@@ -67,6 +70,21 @@ def export(circuit: Circuit, library: str) -> Any:
     if circuit.scratch_bits or any(operation.gate.kind == "store" for operation in circuit.operations):
         raise InputError(f"cannot export classical assignments to {library}")
     return _module(library, "writer").export(circuit)
+
+
+def _mixed_pair(before: object, after: object) -> tuple[Circuit, Circuit]:
+    """Qubits are matched by position. A Cirq circuit does not list its idle qubits, so the other side says how many."""
+    with collector_paused():
+        if library_of(after) == "cirq":
+            first = convert(before)
+            return first, _reader_of(after).convert_beside(after, first)
+        second = convert(after)
+        if library_of(before) == "cirq":
+            return _reader_of(before).convert_beside(before, second), second
+        first = convert(before)
+    if library_of(before) == "qiskit":
+        return first, with_names_of(first, second)
+    return with_names_of(second, first) if library_of(after) == "qiskit" else first, second
 
 
 def _reader_of(circuit: object) -> ModuleType:

@@ -34,6 +34,15 @@ def convert_pair(before: Any, after: Any, derived: bool) -> tuple[Circuit, Circu
     return lined_up(named(before), named(after))
 
 
+def convert_beside(circuit: Any, other: Circuit) -> Circuit:
+    """Against a wider circuit of another kind that has no layout, `LineQubit(k)` is qubit k."""
+    own = named(circuit)
+    on_line = all(type(qubit) is cirq.LineQubit and 0 <= qubit.x < other.width for qubit in own.starts)
+    if not on_line or other.initial_layout is not None:
+        return own.circuit
+    return own.laid_out(cirq.LineQubit.range(max((qubit.x + 1 for qubit in own.starts), default=0)))
+
+
 def named(circuit: Any) -> Named:
     if not isinstance(circuit, cirq.AbstractCircuit):
         raise InputError(f"expected a Cirq Circuit, not {type(circuit).__name__}")
@@ -42,7 +51,8 @@ def named(circuit: Any) -> Named:
         raise InputError(f"the Cirq circuit has the qudit {qudits[0]}, and only qubits are supported")
     reader = _Reader(wire_of)
     operations, lines = numbered_operations(circuit.all_operations(), reader.read, "Cirq")
-    return Named(Circuit(len(wire_of), operations, lines, tuple(reader.registers.items())), wire_of, wire_of)
+    converted = Circuit(len(wire_of), operations, lines, tuple(reader.registers.items()), declares_width=False)
+    return Named(converted, wire_of, wire_of)
 
 
 class _Reader:

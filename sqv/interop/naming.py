@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from sqv.ir.angle import Angle
 from sqv.ir.circuit import Circuit
+from sqv.ir.gate import with_gates
 
 
 class Named(NamedTuple):
@@ -47,3 +50,17 @@ def lined_up(before: Named, after: Named) -> tuple[Circuit, Circuit]:
     if after.starts and before.starts.keys().isdisjoint(after.starts):
         return before.laid_out(), after.laid_out()
     return before.laid_out(), after.laid_out(list({**before.starts, **after.starts}))
+
+
+def with_names_of(source: Circuit, exported: Circuit) -> Circuit:
+    """Undoes the spelling of Qiskit's OpenQASM 3 exporter, which writes the parameter `θ[0]` as `_θ_0_`."""
+    if not (real := source.parameters()):
+        return exported
+    written = exported.parameters()
+    unmatched = real - written
+    spellings = {"_" + re.sub(r"\W", "_", name): name for name in unmatched}
+    renamed = {new: Angle.parameter(name) for new, name in spellings.items() if new in written and new not in real}
+    if not renamed or len(spellings) != len(unmatched):
+        return exported
+    operations = with_gates(exported.operations, lambda gate: gate.with_angles(lambda angle: angle.substitute(renamed)))
+    return replace(exported, operations=operations)
