@@ -12,6 +12,7 @@ from sqv.api import validate
 from sqv.check.options import Options
 from sqv.check.result import Result
 from sqv.errors import InputError
+from sqv.gate.assumptions import held_to
 from sqv.interop import convert_pair, is_circuit
 from sqv.ir.circuit import Circuit
 from sqv.report.text import render
@@ -58,12 +59,27 @@ def validated(function: Any = None, /, *, allow_unknown: bool = False, **options
         original = _copy(given)
         returned = function(*arguments, **keywords)
         output = given if returned is None or isinstance(returned, bool) else returned
-        result = validate(*convert_pair(original, output, derived=True), **options)
+        before, after = convert_pair(original, output, derived=True)
+        result = validate(before, held_to(before, after), **options)
+        if result.verdict != "equivalent" and _repeats_the_layout(original, output):
+            on_physical_qubits = validate(replace(before, initial_layout=None, final_layout=None), after, **options)
+            result = on_physical_qubits if on_physical_qubits.verdict == "equivalent" else result
         if not is_acceptable(result, allow_unknown):
             raise NotProved(f"the output of {name} is not proved equivalent to its input", result)
         return returned
 
     return checked
+
+
+def _repeats_the_layout(given: Any, output: Any) -> bool:
+    """An equal Qiskit layout that is not the input's own object is a deep copy, or else was chosen a second time."""
+    earlier, later = (getattr(circuit, "layout", None) for circuit in (given, output))
+    return (
+        earlier is not None
+        and later is not None
+        and earlier == later
+        and earlier.initial_layout is not later.initial_layout
+    )
 
 
 def _copy(circuit: Any) -> Any:

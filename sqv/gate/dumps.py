@@ -9,10 +9,11 @@ from pathlib import Path
 from sqv.errors import InputError
 from sqv.files import write_atomically
 from sqv.formats import dumps
+from sqv.formats.detect import READERS, starts_like_a_circuit
 from sqv.ir.circuit import Circuit
 
 _LAST_LINE = "// dumped by sqv\n"
-_CIRCUIT_SUFFIXES = frozenset({".qasm", ".qasm2", ".qasm3", ".qc", ".tfc", ".real", ".quipper", ".sqire", ".v"})
+_CIRCUIT_SUFFIXES = frozenset(f".{name}" for name in READERS)
 _NUMBERED = re.compile(r"[0-9]+[-_. ]+(?=.)")
 _LONGEST_NAME = 100
 
@@ -54,22 +55,35 @@ def find_dumps(folder: str | os.PathLike[str]) -> list[Path]:
 
 def pass_name(path: Path) -> str:
     """The file's name without its number and extension."""
-    stem = _unzipped(path).stem if _unzipped(path).suffix.lower() in _CIRCUIT_SUFFIXES else _unzipped(path).name
+    stem = _stem(path)
     return stem[number.end() :] if (number := _NUMBERED.match(stem)) else stem
 
 
 def _circuit_files(folder: Path) -> list[Path]:
-    """Files with a circuit's extension, and numbered files with none. Logs and reports are left alone."""
+    """Files with a circuit's extension, and numbered files that have none or hold a circuit.
+
+    Logs, reports and includes are left alone, and so are copies such as `01-unroll.qasm.bak`.
+    """
     try:
         paths = [path for path in folder.iterdir() if not path.name.startswith(".") and not path.is_dir()]
     except OSError as error:
         raise InputError(f"cannot read the folder: {error.strerror}", os.fspath(folder)) from None
-    return [
-        path
-        for path in paths
-        if (suffix := _unzipped(path).suffix.lower()) in _CIRCUIT_SUFFIXES
-        or (not suffix and _NUMBERED.match(path.name))
-    ]
+    named = [path for path in paths if _suffix(path) in _CIRCUIT_SUFFIXES]
+    numbered = [path for path in paths if path.name[0].isdigit() and _suffix(path) not in (*_CIRCUIT_SUFFIXES, ".inc")]
+    named += [path for path in numbered if not _suffix(path) and _NUMBERED.match(path.name)]
+    taken = tuple(_stem(path) + "." for path in named)
+    others = (path for path in numbered if path not in named and not path.name.startswith(taken))
+    return named + list(filter(starts_like_a_circuit, others))
+
+
+def _suffix(path: Path) -> str:
+    """The extension, but for `.gz`. The end of a name such as `03-opt-v1.5` is none."""
+    suffix = _unzipped(path).suffix.lower()
+    return suffix if suffix[1:2].isalpha() else ""
+
+
+def _stem(path: Path) -> str:
+    return _unzipped(path).stem if _suffix(path) else _unzipped(path).name
 
 
 def _unzipped(path: Path) -> Path:
@@ -77,5 +91,5 @@ def _unzipped(path: Path) -> Path:
 
 
 def _natural_key(path: Path) -> tuple[list[int | str], str]:
-    parts = re.split("([0-9]+)", _unzipped(path).stem)
+    parts = re.split("([0-9]+)", _stem(path))
     return [int(part) if position % 2 else part.lower() for position, part in enumerate(parts)], path.name

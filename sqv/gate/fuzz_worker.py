@@ -18,6 +18,7 @@ from typing import Any, Literal, NamedTuple
 from sqv import interop
 from sqv.errors import InputError
 from sqv.formats import dumps, loads
+from sqv.gate.assumptions import held_to
 from sqv.ir.circuit import Circuit
 
 TEXT_FORMS = "qasm2", "qasm3", "sqire"
@@ -103,6 +104,7 @@ def _run(function: Callable[[Any], Any], circuit: Circuit, form: str) -> Outcome
     try:
         before, after = interop.convert_pair(_read(original), _read(returned))
         after.require_well_typed()
+        after = held_to(before, after)
     except Exception as error:
         return Outcome("bad-output", circuit, message=str(error) if isinstance(error, InputError) else _one_line(error))
     return Outcome("done", before, after)

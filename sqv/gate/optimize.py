@@ -7,7 +7,6 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from sqv.api import validate
@@ -15,8 +14,9 @@ from sqv.check.coupling import find_violations
 from sqv.check.options import Options
 from sqv.clock import collector_paused
 from sqv.errors import InputError
-from sqv.formats import WRITERS, dumps, loads
-from sqv.formats.save import save
+from sqv.formats import dumps, loads
+from sqv.formats.detect import READERS
+from sqv.formats.save import format_named_by, save
 from sqv.gate.pipeline import Pipeline, PipelineReport
 from sqv.gate.running import load_with
 from sqv.ir.circuit import Circuit
@@ -52,6 +52,8 @@ def optimize(
     if not passes:
         raise InputError(f"--passes needs at least one of {', '.join(PASSES)}")
     options = Options.of(**flags)
+    if output is not None and os.path.splitext(output.lower().removesuffix(".gz"))[1][1:] in READERS:
+        to = to or format_named_by(output)
     with collector_paused():
         first = circuit = load_with(source, options)
         pipeline = Pipeline(first, dump=dump, **{**flags, "exact_phase": True})
@@ -61,7 +63,7 @@ def optimize(
             if not pipeline.add(name, circuit, broken):
                 break
         if output is not None and pipeline.report().ok:
-            to = to or _format_for(first, circuit, output)
+            to = to or _format_for(first, circuit)
             # Writing is a step of the compile too, though one that is listed only when it fails.
             written = loads(dumps(circuit, to), **_NO_LIMITS)
             if not validate(circuit, written, **vars(replace(options, exact_phase=True))):
@@ -71,11 +73,8 @@ def optimize(
         return pipeline.report()
 
 
-def _format_for(first: Circuit, circuit: Circuit, output: str) -> str:
+def _format_for(first: Circuit, circuit: Circuit) -> str:
     """OpenQASM 2 stays OpenQASM 2 where that can say the result, since the user's other tools may read no other."""
-    extension = Path(output.lower().removesuffix(".gz")).suffix[1:]
-    if extension in WRITERS:
-        return extension
     if re.search(r"^\s*OPENQASM\s+2", first.text, re.MULTILINE):
         with suppress(InputError):
             dumps(circuit, "qasm2")

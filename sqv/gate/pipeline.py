@@ -20,6 +20,7 @@ from sqv.check.options import Options, flag
 from sqv.check.problem import completed_layout, with_given_layouts
 from sqv.check.result import Distance, Result
 from sqv.errors import InputError
+from sqv.gate.assumptions import Assumptions, assumptions_of, described, marked
 from sqv.gate.dumps import DumpFolder, find_dumps, pass_name
 from sqv.gate.running import gate_count, load_with
 from sqv.ir.circuit import Circuit
@@ -38,7 +39,7 @@ class _Snapshot:
     name: str
     circuit: Circuit
     file: str | None
-    assumptions: set[tuple[str, int]]
+    assumptions: Assumptions
 
     def can_precede(self, later: _Snapshot) -> bool:
         """A proof that rests on an assumption which the later circuit does not make would not carry over to it."""
@@ -76,7 +77,7 @@ class Pipeline:
         self._assume_zero, self._looks_from_zero = assume_zero, assume_zero or compiler_assumes_zero
         self._dumps = None if dump is None else DumpFolder(dump, first.source)
         self._first = first
-        self._first_assumptions, self._widest = _assumptions(first, first.width), first.width
+        self._first_assumptions, self._widest = assumptions_of(first, first.width), first.width
         self._steps: list[Step] = []
         self._snapshots = [self._snapshot(0, "input", first)]
         self._last_name = "input"
@@ -136,7 +137,7 @@ class Pipeline:
         circuit = replace(with_given_layouts(self._first, circuit, self._options), wire_names=None)
         if self._dumps is not None:
             file = self._dumps.write(number, name, circuit)
-        assumptions = _assumptions(circuit, self._first.width) - self._first_assumptions
+        assumptions = assumptions_of(circuit, self._first.width) - self._first_assumptions
         return _Snapshot(name, circuit, file, assumptions)
 
     def _step(self, before: _Snapshot, after: _Snapshot) -> Step:
@@ -152,16 +153,17 @@ class Pipeline:
                 only_from_zero = self._validate(before, after, brief).verdict == "equivalent"
         command = command_line(before.file, after.file, options) if before.file and after.file else None
         step = Step(after.name, result, gate_count(after.circuit), only_from_zero)
-        return replace(step, before_file=before.file, file=after.file, command=command)
+        assumes = described(after.assumptions - before.assumptions)
+        return replace(step, assumes=assumes, before_file=before.file, file=after.file, command=command)
 
     def _options_between(self, before: _Snapshot, after: _Snapshot, from_zero: bool) -> Options:
         options, widths = self._options, (before.circuit.width, after.circuit.width)
         zero, discard = set(range(0 if from_zero else self._first.width, min(widths))), set(options.discard)
-        zero.difference_update(*(_marked(circuit, "one") for circuit in (self._first, before.circuit, after.circuit)))
+        zero.difference_update(*(marked(circuit, "one") for circuit in (self._first, before.circuit, after.circuit)))
         zero.update(options.zero)
         if before is not self._snapshots[0]:
-            zero.update(_marked(self._first, "zero"))
-            discard.update(_marked(self._first, "discard"))
+            zero.update(marked(self._first, "zero"))
+            discard.update(marked(self._first, "discard"))
         zero, discard = ({qubit for qubit in listed if qubit < max(widths)} for listed in (zero, discard))
         emit_smt = options.emit_smt and Path(options.emit_smt, f"step-{len(self._steps) + 1}")
         return replace(options, zero=tuple(sorted(zero)), discard=tuple(sorted(discard)), emit_smt=emit_smt)
@@ -178,7 +180,7 @@ class Pipeline:
 
     def _with_ones(self, circuit: Circuit) -> Circuit:
         wires = completed_layout(circuit.initial_layout, circuit.width)
-        ones = {wires[qubit] for qubit in _marked(self._first, "one") if qubit < len(wires)}
+        ones = {wires[qubit] for qubit in marked(self._first, "one") if qubit < len(wires)}
         return replace(circuit, one=circuit.one | ones) if ones else circuit
 
     def _as_saved(self, snapshot: _Snapshot) -> Circuit:
@@ -195,20 +197,6 @@ def validate_dumps(folder: str | os.PathLike[str], **options: Any) -> PipelineRe
     for path in later:
         pipeline.add(pass_name(path), load_with(path, reading))
     return pipeline.report()
-
-
-def _marked(circuit: Circuit, mark: str) -> set[int]:
-    """The logical qubits that a circuit itself says start in "zero" or "one", or are traced out ("discard")."""
-    layout, wires = circuit.final_layout if mark == "discard" else circuit.initial_layout, getattr(circuit, mark)
-    qubits = {qubit for qubit, wire in enumerate(completed_layout(layout, circuit.width)) if wire in wires}
-    return qubits.union(range(len(layout), circuit.width)) if mark == "discard" and layout is not None else qubits
-
-
-def _assumptions(circuit: Circuit, first_width: int) -> set[tuple[str, int]]:
-    """What a comparison with this circuit leaves unproved: other inputs, discarded qubits, a channel's phase."""
-    zero = {qubit for qubit in _marked(circuit, "zero") if qubit < first_width}.union(range(circuit.width, first_width))
-    marks = {(mark, qubit) for mark in ("one", "discard") for qubit in _marked(circuit, mark)}
-    return marks.union((("zero", qubit) for qubit in zero), [] if circuit.is_unitary else [("channel", 0)])
 
 
 def _with_layouts(circuit: Circuit, result: Result) -> Circuit:

@@ -31,19 +31,22 @@ class QiskitWatcher(Watcher):
         self._applied_layout: Any = None
         self._previous: tuple[Any, Any, list[Any]] = None, None, list(circuit.qubits)
         self._unread: tuple[str, Any, Any] | None = None
+        self._counts = dict(circuit.count_ops())
 
     def __call__(self, *, pass_: Any, dag: Any, property_set: Any, count: int, **_: Any) -> None:
         if count == 0 or not self._has_started:
             self._start()
         self._follow_layout(pass_, dag, property_set)
-        if getattr(pass_, "is_analysis_pass", False):
+        earlier_counts, self._counts = self._counts, dict(dag.count_ops(recurse=False))
+        if getattr(pass_, "is_analysis_pass", False) and self._counts == earlier_counts:
             self._unread = pass_.name(), dag, copy(property_set)
         else:
             self._unread = None
             self._observe(pass_.name(), lambda: self._read(dag, property_set))
 
     def report(self) -> PipelineReport:
-        # An analysis pass must not change the circuit. If one does, the next step shows it, or else this one.
+        # An analysis pass must not change the circuit. If one does and keeps the counts of its gates,
+        # the next step shows it, or else this one.
         if self._unread is not None:
             (name, dag, property_set), latest, self._unread = self._unread, self._latest, None
             with suppress(InputError):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sqv.errors import InputError
+from sqv.gate.assumptions import held_to
 from sqv.gate.pipeline import Pipeline, PipelineReport
 from sqv.ir.circuit import Circuit
 
@@ -14,7 +15,7 @@ class Watcher:
     """Follows one compilation of one circuit. A pass that is wrong does not stop the compiler; `report` names it."""
 
     def __init__(self, first: Circuit, **options: Any) -> None:
-        self._pipeline = Pipeline(first, **options)
+        self._first, self._pipeline = first, Pipeline(first, **options)
         self._has_started = False
 
     def report(self) -> PipelineReport:
@@ -36,4 +37,4 @@ class Watcher:
         except InputError as error:
             self._pipeline.add_unknown(name, f"the output of this pass cannot be read: {error}")
         else:
-            self._pipeline.add(name, circuit)
+            self._pipeline.add(name, held_to(self._first, circuit))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, takewhile
 from textwrap import indent
 from typing import Any
 
@@ -19,7 +19,8 @@ class Step:
 
     `only_from_zero` says that the pass was proved right from |0…0> and not from every input; the verdict is then
     `equivalent` only if that was allowed. `compared_with` names an earlier pass when the one just before could not
-    serve. Where there are files, `file` holds the output and `command` repeats the validation.
+    serve. Where there are files, `file` holds the output and `command` repeats the validation. `assumes` says
+    what the output takes for granted beyond its input, which narrows the proof.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Step:
     before_file: str | None = None
     file: str | None = None
     command: str | None = None
+    assumes: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.result) and not self.broken_promises
@@ -50,6 +52,7 @@ class Step:
             "gates": self.gates,
             "only_from_zero": self.only_from_zero,
             "broken_promises": list(self.broken_promises),
+            "assumes": list(self.assumes),
             "compared_with": self.compared_with,
             "file": self.file,
             "command": self.command,
@@ -66,6 +69,7 @@ class Step:
         notes = [f"broken promise: {promise}" for promise in self.broken_promises]
         if self.only_from_zero:
             notes.append("right only from |0…0>" + ("" if self.result else ", which --assume-zero accepts"))
+        notes += [f"its output {phrase}" for phrase in self.assumes]
         if self.compared_with is not None:
             notes.append(f"compared with the circuit from {self.compared_with}")
         return notes
@@ -167,7 +171,7 @@ class PipelineReport:
 
     def _conclusion(self) -> str:
         numbered = list(enumerate(self.steps, 1))
-        shortfalls = [(f"The first wrong pass is {s.name} (step {n}):", s) for n, s in numbered if s.is_wrong]
+        shortfalls = [(self._blame(number), step) for number, step in numbered if step.is_wrong]
         shortfalls += [
             (f"No pass is shown wrong, but {s.name} (step {n}) is unproved:", s) for n, s in numbered if not s
         ]
@@ -178,7 +182,14 @@ class PipelineReport:
             return self._drift(self.end_to_end)
         start = " from |0…0>" if any(step.only_from_zero for step in self.steps) else ""
         size = f"to within {self.total_bound:.3g} in all" if self.total_bound else "exactly"
-        return f"Every step is proved{start}, {size}."
+        proviso = ", given what the outputs assume" if any(step.assumes for step in self.steps) else ""
+        return f"Every step is proved{start}, {size}{proviso}."
+
+    def _blame(self, number: int) -> str:
+        """A step that follows unread outputs was compared across those passes too."""
+        unread = [step.name for step in takewhile(lambda step: step.gates is None, self.steps[: number - 1][::-1])]
+        others = f", or {' or '.join(unread)}, whose output could not be read" if unread else ""
+        return f"The first wrong pass is {self.steps[number - 1].name} (step {number}){others}:"
 
     def _drift(self, end_to_end: Result) -> str:
         totals = accumulate(step.result.distance.upper for step in self.steps)

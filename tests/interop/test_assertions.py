@@ -81,3 +81,19 @@ def test_misuse_is_refused():
         sqv.validated(tolerence=1)
     with pytest.raises(sqv.InputError, match="none of its arguments"):
         sqv.validated(abs)(1)
+
+
+def test_compiling_again_to_the_same_layout():
+    def place(circuit):
+        device = CouplingMap.from_full(4)
+        return transpile(circuit, coupling_map=device, initial_layout=[1, 2, 0, 3], optimization_level=0)
+
+    def place_and_spoil(circuit):
+        placed = place(circuit)
+        placed.t(0)
+        return placed
+
+    once = place(fan_out())
+    assert sqv.validated(place)(once).layout == once.layout
+    with pytest.raises(NotProved):
+        sqv.validated(place_and_spoil)(once)

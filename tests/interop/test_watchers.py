@@ -113,6 +113,20 @@ def test_a_wrong_pass_inside_level_3_is_named(stage, wrong, tmp_path):
 
 def test_an_analysis_pass_that_changes_the_circuit_does_not_go_unseen():
     assert watched(entangled(), PassManager([MeddlingAnalysis()])).first_failure == "MeddlingAnalysis"
+    manager = PassManager([MeddlingAnalysis(), RemoveResetInZeroState()])
+    assert watched(entangled(), manager).first_failure == "MeddlingAnalysis"
+
+
+def test_a_pytket_pass_cannot_excuse_itself_by_creating_qubits():
+    circuit, passes = pytket.Circuit(2).CX(0, 1).H(0), [tket.SimplifyInitial(create_all_qubits=True)]
+    for assume_zero in False, True:
+        watch = sqv.PytketWatcher(circuit, assume_zero=assume_zero)
+        watch.run(passes)
+        assert (watch.report().ok, watch.report().steps[0].only_from_zero) == (assume_zero, True)
+    with pytest.raises(AssertionError):
+        sqv.validated(passes[0].apply)(circuit.copy())
+    circuit.qubit_create_all()
+    assert sqv.validated(passes[0].apply)(circuit)
 
 
 def test_a_pass_that_is_right_only_from_zero():

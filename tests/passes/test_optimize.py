@@ -48,3 +48,11 @@ def test_layouts_are_kept(tmp_path):
     source = written(tmp_path / "in.qasm", qasm(3, "cx q[2],q[0]; swap q[0],q[1]", "// i 2 0 1\n// o 2 1 0\n"))
     assert sqv("optimize", source, "--passes", "map-lnn", "-o", tmp_path / "out.qasm").exit_code == 0
     assert sqv("validate", written(tmp_path / "l.qasm", qasm(3, "cx q[0],q[1]")), tmp_path / "out.qasm").exit_code == 0
+
+
+def test_openqasm_is_not_written_under_the_extension_of_another_format(tmp_path):
+    source = written(tmp_path / "in.qasm", SOURCE)
+    run = sqv("optimize", source, "-o", tmp_path / "out.qc")
+    assert (run.exit_code, (tmp_path / "out.qc").exists()) == (2, False)
+    assert sqv("optimize", source, "-o", tmp_path / "out.sqire").exit_code == 0
+    assert (tmp_path / "out.sqire").read_text().startswith("qubits 3")

@@ -148,3 +148,39 @@ def test_unknown_fails_the_gate_unless_allowed(tmp_path):
         run = sqv("pipeline", folder, "--timeout", "1e-9", "--junit", junit, *flags, github=True)
         assert (run.exit_code, next(ElementTree.parse(junit).iter("testcase"))[0].tag) == (code, tag)
         assert run.stdout.splitlines()[-1].startswith(level)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "blamed"),
+    [
+        ("02-lower.quil", "H 0\nCZ 0 1\n", "lower"),
+        ("02-lower.txt", WRONG, "lower"),
+        ("02-lower-v1.5", WRONG, "lower-v1.5"),
+        ("2.openqasm", WRONG, "2"),
+        ("02-lower.log", "input has 2 gates\n", None),
+        ("02-gates.inc", "opaque g a;\n", None),
+        ("01-unroll.qasm.bak", WRONG, None),
+    ],
+)
+def test_no_numbered_circuit_is_passed_over_for_its_extension(tmp_path, name, text, blamed):
+    files = {"00-input.qasm": RIGHT, "01-unroll.qasm": RIGHT, name: text}
+    code, report = sqv_json("pipeline", folder_of(tmp_path, files))
+    assert (code, report["first_failure"], len(report["steps"])) == ((1, blamed, 2) if blamed else (0, None, 1))
+
+
+def test_a_pass_after_an_unreadable_output_does_not_take_the_blame_alone():
+    pipeline = Pipeline(loads(RIGHT))
+    pipeline.add("fine", loads(RIGHT))
+    pipeline.add_unknown("hide", "it holds a pulse")
+    pipeline.add("lower", loads(WRONG))
+    assert "The first wrong pass is lower (step 3), or hide, whose output could not be read:" in str(pipeline.report())
+
+
+def test_a_step_says_what_its_output_newly_assumes():
+    report = report_on(qasm(3, "h q[0]; t q[2]"), qasm(2, "h q[0]"), qasm(2, "h q[0]", "// o 0\n"))
+    assert [step["assumes"] for step in report.to_dict()["steps"]] == [
+        ["takes qubit 2 to start in |0>"],
+        ["discards qubit 1"],
+    ]
+    assert "its output discards qubit 1" in str(report)
+    assert str(report).endswith("given what the outputs assume.")
