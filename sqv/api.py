@@ -10,7 +10,7 @@ from sqv import formats
 from sqv.check.options import Options
 from sqv.check.result import Result, Violation
 from sqv.check.verdict import check, given_up, timed_out
-from sqv.clock import Deadline, OutOfTime, collector_paused, enforced, importing, working_seconds
+from sqv.clock import NEVER, Deadline, OutOfTime, collector_paused, enforced, importing, working_seconds
 from sqv.errors import InputError
 from sqv.ir.circuit import Circuit
 
@@ -70,8 +70,13 @@ def _read(side: object, options: Options, deadline: Deadline) -> object:
         return side
     if isinstance(side, str) and "\n" in side and not os.path.exists(side):
         raise InputError("a side must be a path or a circuit; sqv.loads reads a circuit from its text")
+    return load_with(side, options, deadline)
+
+
+def load_with(path: str | os.PathLike[str], options: Options, deadline: Deadline = NEVER) -> Circuit:
+    """Reads a file under the format and the limits in `options`."""
     return formats.load(
-        side,
+        path,
         format=options.format,
         max_bytes=options.max_bytes,
         max_qubits=options.max_qubits,

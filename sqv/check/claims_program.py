@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from sqv.check.options import Options
 from sqv.check.problem import build_problem
-from sqv.dense.actions import mask_of
 from sqv.dense.kets import basis_state_of, bits_text
 from sqv.errors import InputError
+from sqv.ir.bits import mask_of
 from sqv.ir.circuit import Circuit
 from sqv.ir.gate import Operation, flattened
 

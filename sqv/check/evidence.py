@@ -61,7 +61,7 @@ def counterexample_of(problem: Problem, ledger: Ledger, seconds: float) -> Count
 def _near_the_fault(ledger: Ledger) -> tuple[Pair, float]:
     """A pair that differs on the same inputs as the original, within a charge: the residue and its past light cone."""
     root, culprit = ledger.root, ledger.culprit
-    if culprit and culprit.is_faithful and not (root.pair.is_channel or root.pair.parameters):
+    if culprit and culprit.is_faithful and not (root.pair.is_channel or root.pair.parameters or root.pair.exact_phase):
         cone = inverse_operations(culprit.lift(()))
         near = replace(root.pair, before=[*cone, *culprit.pair.before], after=[*cone, *culprit.pair.after])
         if near.size < root.pair.size:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from sqv.check.ancillas import failed_claim
 from sqv.check.layouts import LayoutSearch
 from sqv.check.ledger import Ledger
 from sqv.check.options import Options
@@ -38,12 +39,14 @@ def one_sided_measurements(problem: Problem) -> str | None:
     return None if before == after else "BEFORE" if before else "AFTER"
 
 
-def larger_tolerance(ledger: Ledger, options: Options) -> Reading | None:
+def larger_tolerance(problem: Problem, ledger: Ledger, options: Options) -> Reading | None:
     """A round figure with room to spare, since a larger tolerance also lets the reducers charge more."""
     if not options.tolerance < ledger.upper < _LARGEST_TOLERANCE_OFFERED / 2:
         return None
     exponent = math.floor(math.log10(ledger.upper * 1.5))
     enough = next(t for digit in (1, 2, 5, 10) if (t := float(f"{digit}e{exponent}")) >= ledger.upper * 1.5)
+    if failed_claim(problem, ledger.upper, enough, ledger.deadline):
+        return None
     return Reading("within a larger tolerance", replace(options, tolerance=enough))
 
 
@@ -118,9 +121,11 @@ class Readings:
     def _passes(self, options: Options, deadline: Deadline) -> bool:
         with suppress(OutOfTime):
             deadline.check()
-            strategy = Strategy(build_problem(*self.problem.circuits, options).miter, options, deadline)
+            problem = build_problem(*self.problem.circuits, options)
+            strategy = Strategy(problem.miter, options, deadline)
             if self.problem.pair.size <= _TINY:
                 strategy.stages.smt(strategy.stages.root, strategy.seconds)
             strategy.glance()
-            return strategy.ledger.is_proved
+            ledger = strategy.ledger
+            return ledger.is_proved and not failed_claim(problem, ledger.upper, options.tolerance, deadline)
         return False

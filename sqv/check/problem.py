@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from sqv.check.options import Options
 from sqv.errors import InputError
+from sqv.ir.angle import LARGEST_UNWRAPPED, WRAPPING_ERROR
 from sqv.ir.circuit import Circuit, renamed_bits, renamed_wires
 from sqv.ir.gate import Operation, X, distinct_gates
 from sqv.ir.pair import Pair
@@ -165,6 +166,12 @@ def _match_bits(before: Circuit, after: Circuit) -> tuple[tuple[str, ...], list[
 
 
 def _slack(pair: Pair) -> float:
-    if not any(gate.error for gate in pair.gates):
+    """What the engines do not charge: the error of matrix gates, and the wrapping of large angles."""
+    errors = {id(gate): gate.error for gate in pair.gates if gate.error}
+    for gate in pair.gates:
+        for angle in [angle for part in gate.body for angle in part.gate.angles] if gate.body else gate.angles:
+            if abs(angle.radians) >= LARGEST_UNWRAPPED:
+                errors[id(gate)] = errors.get(id(gate), 0.0) + 2 * WRAPPING_ERROR
+    if not errors:
         return 0.0
-    return sum(operation[0].error for side in (pair.before, pair.after) for operation in side)
+    return sum(errors.get(id(operation[0]), 0.0) for side in (pair.before, pair.after) for operation in side)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from sqv.check.ancillas import failed_claim
 from sqv.check.command import command_line
 from sqv.check.options import Options
 from sqv.check.problem import Problem, build_problem
@@ -13,7 +14,6 @@ from sqv.check.result import Distance, Result, Stage
 from sqv.check.strategy import Strategy
 from sqv.clock import Deadline, OutOfTime, importing, working_seconds
 from sqv.ir.circuit import Circuit
-from sqv.ir.pair import Finding
 
 if TYPE_CHECKING:
     from sqv.check.hints import Reading
@@ -79,7 +79,7 @@ class _Check:
         advice = []
         if side := hints.one_sided_measurements(self.problem):
             advice.append(f"Only {side} ends in measurements; --ignore-final-measurements leaves them out.")
-        if reading := self.reading or hints.larger_tolerance(ledger, self.options):
+        if reading := self.reading or hints.larger_tolerance(self.problem, ledger, self.options):
             names = self.problem.circuits[0].source or "BEFORE", self.problem.circuits[1].source or "AFTER"
             advice.append(f"They are equivalent {reading.description}: {command_line(*names, reading.options)}")
         elif not ledger.is_decided:
@@ -87,42 +87,21 @@ class _Check:
         return Outcome(replace(result, hints=tuple(advice), stages=tuple(ledger.stages)), witness)
 
     def _proved(self) -> Outcome:
-        result = replace(self._result(), cross_check=self._cross_check())
-        # If one side returns its ancillas and the sides are equal, so does the other.
-        claims = self.problem.claims
-        for side in (0, 1) if claims[1] - claims[0] else (0,):
-            if claims[side] and (failed := self._failed_claim(side, result)):
-                return failed
-        return Outcome(replace(result, stages=tuple(self.ledger.stages)))
-
-    def _failed_claim(self, side: int, result: Result) -> Outcome | None:
-        """Checks a file's claim that some wires end in |0>."""
+        ledger, start, failed = self.ledger, working_seconds(), None
+        if any(self.problem.claims):
+            failed = failed_claim(self.problem, ledger.upper, self.options.tolerance, self.deadline)
+            ledger.stages.append(Stage("claims", working_seconds() - start, 0))
+        result = replace(self._result(), stages=tuple(ledger.stages))
+        if failed is None:
+            return Outcome(replace(result, cross_check=self._cross_check()))
+        if failed.witness is None:
+            return Outcome(replace(result, verdict="unknown", decided_by=None, reason=failed.reason))
         with importing():
-            from sqv import smt
             from sqv.check import evidence
 
-        pair, start = self.problem.pair, working_seconds()
-        operations, wires = (pair.before, pair.after)[side], self.problem.claims[side]
-        try:
-            finding = smt.ends_in_zero(pair.width, operations, pair.zero, wires, self.deadline)
-        except OutOfTime:
-            finding = Finding(reason="the time ran out")
-        self.ledger.stages.append(Stage("claims", working_seconds() - start, 0))
-        if finding.upper <= self.options.tolerance:
-            return None
-        claim = f"{('BEFORE', 'AFTER')[side]}'s claim that its ancillas return to |0>"
-        result = replace(result, stages=tuple(self.ledger.stages))
-        if finding.witness is None or finding.lower - self.problem.slack <= self.options.tolerance:
-            reason = f"the circuits agree, but {claim} is not proved: {finding.reason}"
-            return Outcome(replace(result, verdict="unknown", decided_by=None, reason=reason))
-        refuted = replace(
-            result,
-            verdict="not-equivalent",
-            decided_by="claims",
-            reason=f"the circuits agree, but {claim} is false",
-            counterexample=evidence.bare_counterexample(self.problem, finding.witness),
-        )
-        return Outcome(refuted, evidence.witness_circuit(self.problem, finding.witness))
+        example = evidence.bare_counterexample(self.problem, failed.witness)
+        result = replace(result, verdict="not-equivalent", decided_by="claims", reason=failed.reason)
+        return Outcome(replace(result, counterexample=example), evidence.witness_circuit(self.problem, failed.witness))
 
     def _result(self) -> Result:
         ledger = self.ledger
@@ -198,7 +177,7 @@ def _check_inferring(before: Circuit, after: Circuit, options: Options, deadline
     if result:
         return closest
     if search.is_exhaustive and result.verdict == "not-equivalent":
-        return closest._replace(result=replace(result, reason="they differ under every layout"))
+        return closest._replace(result=replace(result, reason=result.reason or "they differ under every layout"))
     reason = "no layouts were found under which the circuits are proved to agree; these came closest"
     unknown = replace(result, verdict="unknown", decided_by=None, counterexample=None, cross_check=None, reason=reason)
     return Outcome(replace(unknown, distance=Distance(0.0, result.distance.upper)))

@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
+from sqv.api import load_with
 from sqv.check.coupling import find_violations
 from sqv.check.options import Options
 from sqv.check.result import SCHEMA
 from sqv.cli.options import constraint_options, json_option, reading_options
-from sqv.gate.running import load_with
 from sqv.report.cases import violation_dicts, violation_lines
 
 

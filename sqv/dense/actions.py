@@ -56,11 +56,3 @@ def product_rounding(terms: int) -> float:
     and the entrywise modulus of such a unitary has norm at most √terms.
     """
     return float((terms + 2) * (2 * terms) ** 0.5 * UNIT_ROUNDOFF)
-
-
-def set_bits(mask: int) -> list[int]:
-    return [position for position, digit in enumerate(bin(mask)[:1:-1]) if digit == "1"]
-
-
-def mask_of(wires: Iterable[int]) -> int:
-    return sum(1 << wire for wire in wires)

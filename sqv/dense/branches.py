@@ -9,9 +9,10 @@ from itertools import groupby
 import numpy as np
 
 from sqv.clock import Deadline
-from sqv.dense.actions import TooLarge, actions_of, mask_of, product_rounding
+from sqv.dense.actions import TooLarge, actions_of, product_rounding
 from sqv.dense.arrays import Array, adjoint, evolve, squared_norms
 from sqv.dense.parts import MOST_BRANCHES, MOST_CHANNEL_ENTRIES, bits_read
+from sqv.ir.bits import mask_of
 from sqv.ir.condition import Condition
 from sqv.ir.gate import Operation
 

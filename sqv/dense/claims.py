@@ -6,11 +6,12 @@ import math
 from collections.abc import Mapping, Sequence
 
 from sqv.clock import Deadline, importing
-from sqv.dense.actions import UNIT_ROUNDOFF, Amplitudes, TooLarge, mask_of, set_bits
+from sqv.dense.actions import UNIT_ROUNDOFF, Amplitudes, TooLarge
 from sqv.dense.contrast import by_outcome, squared_norm, squared_norm_across
 from sqv.dense.program import program_of
 from sqv.dense.simulator import Group, Limits, State
 from sqv.dense.sparse_group import SparseGroup
+from sqv.ir.bits import mask_of, set_bits
 from sqv.ir.gate import Operation
 from sqv.ir.pair import Finding
 

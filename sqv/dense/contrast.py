@@ -6,8 +6,9 @@ import math
 from typing import NamedTuple
 
 from sqv.clock import Deadline, importing
-from sqv.dense.actions import UNIT_ROUNDOFF, Amplitudes, mask_of
+from sqv.dense.actions import UNIT_ROUNDOFF, Amplitudes
 from sqv.dense.sparse_group import SparseGroup
+from sqv.ir.bits import mask_of
 
 Mixture = list[tuple[float, Amplitudes]]  # each state with its squared norm; a long state may be cut short
 

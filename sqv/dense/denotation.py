@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from sqv.clock import NEVER
-from sqv.dense.actions import TooLarge, actions_of, mask_of, set_bits
+from sqv.dense.actions import TooLarge, actions_of
 from sqv.dense.arrays import Array, adjoint, evolve
 from sqv.dense.branches import Branches, steps_of, with_bit
 from sqv.dense.parts import MOST_MATRIX_ENTRIES
+from sqv.ir.bits import mask_of, set_bits
 from sqv.ir.gate import Operation
 
 

@@ -12,12 +12,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from sqv.clock import Deadline
-from sqv.dense.actions import TooLarge, mask_of
+from sqv.dense.actions import TooLarge
 from sqv.dense.arrays import Array, Reals, adjoint, basis_columns, permitted_rows, squared_norms
 from sqv.dense.branches import Branches, with_bit
 from sqv.dense.inputs import Bounds, by_set_bits, simplest_input
 from sqv.dense.parts import MOST_BRANCHES, closing_measurements
 from sqv.dense.trace_norm import Differences
+from sqv.ir.bits import mask_of
 from sqv.ir.pair import Pair
 
 _MOST_ROUNDS = 150

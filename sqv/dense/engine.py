@@ -6,12 +6,13 @@ import math
 from dataclasses import replace
 
 from sqv.clock import Deadline
-from sqv.dense.actions import UNIT_ROUNDOFF, TooLarge, mask_of
+from sqv.dense.actions import UNIT_ROUNDOFF, TooLarge
 from sqv.dense.diamond_norm import channel_bounds
 from sqv.dense.inputs import Bounds
 from sqv.dense.operator_norm import unitary_bounds
 from sqv.dense.parts import Part, differing_parts, joined_part, require_room
 from sqv.dense.witnesses import refutation_at, sampled_points, witness_of
+from sqv.ir.bits import mask_of
 from sqv.ir.pair import Finding, Pair, Witness
 
 _POINTS = 3

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from sqv.dense.actions import Amplitudes, mask_of
+from sqv.dense.actions import Amplitudes
 from sqv.errors import InputError
+from sqv.ir.bits import mask_of
 
 
 def number_text(value: complex, digits: int) -> str:

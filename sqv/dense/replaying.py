@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from sqv.clock import Deadline, OutOfTime
-from sqv.dense.actions import Amplitudes, TooLarge, set_bits
+from sqv.dense.actions import Amplitudes, TooLarge
 from sqv.dense.comparison import Comparison, compare
 from sqv.dense.contrast import Mixture, by_outcome, inner_product, squared_norm, weight
 from sqv.dense.kets import bits_text, ket_text, wires_text
@@ -17,6 +17,7 @@ from sqv.dense.program import program_of
 from sqv.dense.simulator import Limits, State
 from sqv.dense.sparse_group import Qubit, SparseGroup
 from sqv.dense.witnesses import binding_error
+from sqv.ir.bits import set_bits
 from sqv.ir.pair import Pair, Witness
 
 _MOST_WIRES_SHOWN = 80

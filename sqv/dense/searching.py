@@ -11,12 +11,13 @@ from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from sqv.clock import Deadline, OutOfTime
-from sqv.dense.actions import TooLarge, mask_of
+from sqv.dense.actions import TooLarge
 from sqv.dense.comparison import Comparison, compare
 from sqv.dense.program import program_of
 from sqv.dense.simulator import Limits, State
 from sqv.dense.sparse_group import Qubit
 from sqv.dense.witnesses import refutation_at, sampled_points, witness_of
+from sqv.ir.bits import mask_of
 from sqv.ir.gate import H, S, X
 from sqv.ir.pair import Finding, Pair, Witness
 

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
-from sqv.dense.actions import Amplitudes, Controls, set_bits
+from sqv.dense.actions import Amplitudes, Controls
 from sqv.ir.angle import AngleError
+from sqv.ir.bits import set_bits
 from sqv.ir.gate import H, Operation, X, flattened, table_gate
 from sqv.ir.pair import Finding, Pair, Witness
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from sqv.api import validate
+from sqv.api import load_with, validate
 from sqv.check.coupling import find_violations
 from sqv.check.options import Options
 from sqv.clock import collector_paused
@@ -18,7 +18,6 @@ from sqv.formats import dumps, loads
 from sqv.formats.detect import READERS
 from sqv.formats.save import format_named_by, save
 from sqv.gate.pipeline import Pipeline, PipelineReport
-from sqv.gate.running import load_with
 from sqv.ir.circuit import Circuit
 from sqv.passes import PASSES
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from sqv.api import validate
+from sqv.api import load_with, validate
 from sqv.check.command import command_line
 from sqv.check.coupling import find_violations
 from sqv.check.options import Options, flag
@@ -22,7 +22,7 @@ from sqv.check.result import Distance, Result
 from sqv.errors import InputError
 from sqv.gate.assumptions import Assumptions, assumptions_of, described, marked
 from sqv.gate.dumps import DumpFolder, find_dumps, pass_name
-from sqv.gate.running import gate_count, load_with
+from sqv.gate.running import gate_count
 from sqv.ir.circuit import Circuit
 from sqv.report.steps import PipelineReport, Step
 

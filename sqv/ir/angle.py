@@ -32,6 +32,9 @@ FUNCTIONS: dict[str, Callable[..., float]] = {
     "/": lambda a, b: a / b,
 }
 
+# `Angle.wrapped` leaves a float part below this as it is, and rounds a larger one by at most `WRAPPING_ERROR`.
+LARGEST_UNWRAPPED, WRAPPING_ERROR = 16.0, 1e-15
+
 _MOST_PRODUCT_TERMS = 1024
 _MOST_EXPANDED_POWER = 8
 _MOST_EXACT_BITS = 4096
@@ -165,7 +168,7 @@ class Angle:
         pi, radians = self.pi, self.radians
         if pi is not _NONE and not -pi.denominator < pi.numerator <= pi.denominator:
             pi = 1 - (1 - pi) % 2
-        if not -16.0 < radians < 16.0:
+        if not -LARGEST_UNWRAPPED < radians < LARGEST_UNWRAPPED:
             radians = math.atan2(math.sin(radians), math.cos(radians))
         return self if pi is self.pi and radians == self.radians else Angle(pi, radians, self.terms)
 

@@ -7,7 +7,7 @@ import math
 from sqv.clock import Deadline
 from sqv.ir.gate import Operation, X, inverse_operations
 from sqv.reduce.miter import touched_wires
-from sqv.reduce.paulis import Frame, anticommute, set_bits
+from sqv.reduce.paulis import Frame, anticommute
 from sqv.reduce.tableau import Row, Tableau
 
 Pauli = tuple[int, int]
@@ -87,7 +87,7 @@ def _transvection(shifts: dict[int, int], width: int) -> int:
 
 def as_permutation(tableau: Tableau) -> list[int] | None:
     """If the Clifford part only permutes wires: for each wire, the one whose state ends on it."""
-    sources = [next(set_bits(row[0])) for row in tableau.x_rows]
+    sources = [row[0].bit_length() - 1 for row in tableau.x_rows]
     for source, x_row, z_row in zip(sources, tableau.x_rows, tableau.z_rows):
         if (x_row[0], z_row[0]) != (1 << source, 1 << tableau.width + source) or (x_row[1] | z_row[1]) & 3:
             return None

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from sqv.ir.bits import set_bits
 from sqv.reduce.clifford_code import DO_CX, DO_CZ, DO_H, DO_NOTHING, DO_SWAP, DO_TURN, Instruction
-from sqv.reduce.paulis import set_bits
 from sqv.reduce.tableau import Tableau
 
 _MOST_MOVED_WIRES = 3

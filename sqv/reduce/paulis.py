@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from sqv.clock import Deadline
 from sqv.ir.angle import Angle
+from sqv.ir.bits import set_bits
 from sqv.ir.gate import CX, CZ, SDG, H, Operation, S, table_gate
-
-
-def set_bits(mask: int) -> Iterator[int]:
-    while mask:
-        low = mask & -mask
-        yield low.bit_length() - 1
-        mask ^= low
 
 
 def anticommute(a: int, b: int, width: int) -> bool:

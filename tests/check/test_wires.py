@@ -152,3 +152,34 @@ def test_a_bad_option_is_named(options, message):
 def test_two_ill_typed_programs_never_pass_as_equal(operation, rule):
     with pytest.raises(sqv.InputError, match=rule):
         sqv.validate(sqv.Circuit(2, [operation]), sqv.Circuit(2, [operation]))
+
+
+def quipper(body):
+    return sqv.loads(f"Inputs: 0:Qbit\nQInit0(1)\n{body}\nQTerm0(1)\nOutputs: 0:Qbit\n")
+
+
+def test_a_claim_about_a_discarded_wire_is_checked_on_both_sides():
+    true, false = quipper(""), quipper('QGate["not"](1)')
+    assert [sqv.validate(*sides, discard=[1]).verdict for sides in ((true, false), (false, true))] == [
+        "not-equivalent"
+    ] * 2
+
+
+def test_a_claim_is_held_to_the_tolerance():
+    nearly = quipper('QGate["H"](1)\nQRot["exp(-i%Z)",0.001](1)\nQGate["H"](1)')
+    assert [sqv.validate(nearly, nearly, tolerance=t).verdict for t in (1e-2, 1e-4)] == ["equivalent", "not-equivalent"]
+
+
+def test_no_reading_is_hinted_under_which_a_claim_is_false():
+    flipped = 'QGate["not"](1)\n'
+    assert sqv.validate(quipper(flipped), quipper(flipped + 'QRot["exp(-i%Z)",0.001](0)')).hints == ()
+
+
+def test_a_pure_phase_fault_with_exact_phase_gets_an_input_that_shows_it():
+    result = sqv.validate(qasm(1, "x q[0]; t q[0]; x q[0];"), qasm(1, ""), exact_phase=True)
+    assert (result.verdict, result.counterexample.input) == ("not-equivalent", "0")
+
+
+def test_wrapping_a_large_angle_is_charged():
+    result = sqv.validate(qasm(1, "p(100) q[0];"), qasm(1, "p(-0.5309649148733836) q[0];"))
+    assert result and result.distance.upper > 0
