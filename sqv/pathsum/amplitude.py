@@ -105,7 +105,7 @@ def _phasor(angle: int) -> tuple[int, int]:
 class Evaluator:
     """Sums out what the rules leave: independent parts multiply, and a connected part is split on one variable.
 
-    `effort` is spent by each split, in proportion to the size of what is split. Raises `TooHard` when none is left.
+    `effort` is spent by each split, according to the size of what is split. Raises `TooHard` when none is left.
     """
 
     def __init__(self, effort: int) -> None:
@@ -121,7 +121,8 @@ class Evaluator:
             return Amplitude()
         total = Amplitude.of(closed.power, closed.constant)
         for part in _independent_parts(closed):
-            self._effort -= 4 + len(part.variables) + len(part.terms)
+            size = len(part.variables) + len(part.terms)
+            self._effort -= 4 + size + size * size // 100
             if self._effort < 0 or depth > _MOST_DEPTH or min(part.generic_terms, len(part.variables)) > _MOST_GENERIC:
                 raise TooHard(f"{len(closed.variables)} path variables resist the rules, and are too many to sum out")
             low, high = split(part, _busiest_variable(part))

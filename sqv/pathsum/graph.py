@@ -8,7 +8,7 @@ from sqv.clock import Deadline
 from sqv.pathsum.forms import Form, TooHard, atoms_of
 
 # A mask has a bit for every older atom, so memory grows as the square of this.
-_MOST_ATOMS = 60_000
+_MOST_ATOMS = 40_000
 
 
 class Graph:

@@ -32,7 +32,10 @@ class NotApplicable(Exception):
 
 
 class Attempt:
-    """`suspects` collects inputs that an approach saw something wrong on, but could not refute with."""
+    """`suspects` collects inputs that an approach saw something wrong on, but could not refute with.
+
+    `miters` collects those built so far, each with its diagonal.
+    """
 
     def __init__(self, pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | None = None) -> None:
         self.pair, self.tolerance, self.deadline = pair, tolerance, deadline
@@ -43,6 +46,7 @@ class Attempt:
         self.inputs = [wire for wire in range(pair.width) if wire not in pair.zero]
         self.most_variables = 2 * pair.width + _SPARE_VARIABLES
         self.suspects: list[Witness] = []
+        self.miters: list[tuple[PathSum, PathSum]] = []
         self._generic_terms_when_stuck: list[int] = []
         self._confirmed: set[tuple[tuple[int, int], ...]] = set()
 

@@ -77,10 +77,10 @@ def _largest_eigenvalue(state: PathSum) -> Fraction:
     return Fraction(2) ** min(0, (power + 1) // 2)
 
 
-def by_trace(attempt: Attempt, diagonal: PathSum) -> Finding:
+def by_trace(attempt: Attempt) -> Finding:
     """The mean of the diagonal has modulus exactly 1 only if the miter is a phase. Here inputs are variables too."""
-    graph = diagonal.graph
-    closed = PathSum(graph, [], attempt.deadline)
+    diagonal = min((diagonal for _, diagonal in attempt.miters), key=lambda diagonal: len(diagonal.variables))
+    closed = PathSum(diagonal.graph, [], attempt.deadline)
     inputs = {atom: closed.new_variable() for atom in range(1, len(attempt.inputs) + 1)}
     closed.absorb(diagonal, inputs=inputs)
     closed.power -= 2 * len(inputs)

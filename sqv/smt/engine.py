@@ -17,7 +17,6 @@ from sqv.ir.gate import flattened
 from sqv.ir.pair import Finding, Pair
 from sqv.pathsum.euler import Respelling, arbitrary_angles
 from sqv.pathsum.forms import TooHard
-from sqv.pathsum.sum import PathSum
 from sqv.smt import channel, closed, unitary
 from sqv.smt.attempt import SNAP_SHARE, TOO_NEAR, Attempt, NotApplicable
 from sqv.smt.solver import GaveUp
@@ -28,6 +27,7 @@ Approach = Callable[[Attempt], Finding]
 _QUICK_LISTING, _FULL_LISTING = 1_000_000, 100_000_000
 _MOST_LISTED_WIRES = 40
 _PARAMETER_RANGES = ((-3.0, 3.0), (0.0, 1.0), (1.0, 9.0), (-1.0, 0.0))
+_NEAR = 4
 _POINTS = 2
 _FIRST_PROBES = 2
 _BINDING_ERROR = 1e-12
@@ -83,55 +83,40 @@ def _decide(pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | N
         if best.lower > best.upper:
             raise InternalError(f"two path-sum approaches disagree: the distance is {best.lower} to {best.upper}")
         if best.upper <= tolerance or best.lower > tolerance:
+            if emit_smt is not None and attempt.miters and not attempt.solver.has_written:
+                # The verdict needed no solver, but whoever asked for queries can still have one to check.
+                with suppress(TooHard, OutOfTime):
+                    by_real_arithmetic(attempt, only_if_proved=best.upper <= tolerance)
             return _with_parameters(pair, best)
         if found.reason:
             reasons.insert(0, found.reason)
-    return replace(best, reason=reasons[0] if reasons else TOO_NEAR)
+    is_near = best.lower > tolerance / _NEAR and best.upper < tolerance * _NEAR
+    return replace(best, reason=TOO_NEAR if is_near or not reasons else reasons[0])
 
 
 def _for_unitaries(attempt: Attempt) -> Iterator[Approach]:
-    stuck: list[tuple[PathSum, PathSum]] = []
-
-    def by_miter(attempt: Attempt, clifford_first: bool, swapped: bool) -> Finding:
-        miter = unitary.build_miter(attempt, clifford_first, swapped)
-        diagonal = unitary.diagonal_of(attempt, miter)
-        if diagonal.variables:
-            stuck.append((miter, diagonal))
-        return unitary.judge_diagonal(attempt, diagonal)
-
-    def by_loosened_miter(attempt: Attempt) -> Finding:
-        if not (stuck and stuck[0][0].clifford_only):
-            raise NotApplicable
-        return unitary.judge_diagonal(attempt, unitary.diagonal_of(attempt, unitary.loosened(attempt, stuck[0][0])))
-
-    def least_stuck(part: int) -> PathSum:
-        return min((sums[part] for sums in stuck), key=lambda path_sum: len(path_sum.variables))
-
-    def in_real_arithmetic(attempt: Attempt) -> Finding:
-        return by_real_arithmetic(attempt, least_stuck(0))
-
     prefers_z3 = attempt.solver.folder is not None
     yield unitary.side_by_side
-    yield partial(by_miter, clifford_first=True, swapped=False)
+    yield partial(unitary.by_miter, clifford_first=True, swapped=False)
     if not (attempt.is_hopeless or attempt.pair.parameters or prefers_z3):
         yield lambda attempt: closed.Probes(attempt).refute(_FIRST_PROBES)
     if attempt.has_products or not attempt.is_hopeless:
-        yield partial(by_miter, clifford_first=False, swapped=False)
-    if stuck and prefers_z3:
-        yield in_real_arithmetic
+        yield partial(unitary.by_miter, clifford_first=False, swapped=False)
+    if attempt.miters and prefers_z3:
+        yield by_real_arithmetic
     yield partial(_by_listing, effort=_QUICK_LISTING)
     if attempt.has_products:
-        yield lambda attempt: unitary.judge_diagonal(attempt, unitary.glued_diagonal(attempt))
-    yield by_loosened_miter
+        yield unitary.by_gluing
+    yield unitary.by_loosened_miter
     yield _by_fixing
     yield partial(_by_listing, effort=_FULL_LISTING)
     if not attempt.is_hopeless:
-        yield partial(by_miter, clifford_first=True, swapped=True)
-        yield partial(by_miter, clifford_first=False, swapped=True)
-    if stuck:
-        yield lambda attempt: closed.by_trace(attempt, least_stuck(1))
-    if stuck and not prefers_z3:
-        yield in_real_arithmetic
+        yield partial(unitary.by_miter, clifford_first=True, swapped=True)
+        yield partial(unitary.by_miter, clifford_first=False, swapped=True)
+    if attempt.miters:
+        yield closed.by_trace
+    if attempt.miters and not prefers_z3:
+        yield by_real_arithmetic
         if attempt.suspects:
             yield _by_fixing
 

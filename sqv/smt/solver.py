@@ -34,7 +34,7 @@ class Solver:
 
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
-        self.is_patient = False
+        self.is_patient = self.has_written = False
         self._context: Any = None
         self._written: int | None = None
 
@@ -120,6 +120,7 @@ class Solver:
                 raise InputError(f"cannot write: {error.strerror}", str(folder)) from None
             self._written = max((int(m[1]) for name in names if (m := re.match(r"([0-9]+)-", name))), default=0)
         self._written += 1
+        self.has_written = True
         header = f"; Claim: {query.claim}\n; It holds if this is unsat.\n(set-info :smt-lib-version 2.6)\n"
         text = f"{header}(set-logic {query.logic})\n(set-info :status {answer})\n{query.body}\n(check-sat)\n"
         write_atomically(folder / f"{self._written:04}-{query.kind}.smt2", text)

@@ -10,7 +10,6 @@ from sqv.ir.pair import Finding
 from sqv.pathsum.amplitude import Amplitude
 from sqv.pathsum.forms import Form, Span, union
 from sqv.pathsum.rules import split
-from sqv.pathsum.sum import PathSum
 from sqv.smt.attempt import Attempt
 from sqv.smt.queries import Query, definitions, formula, joined
 from sqv.smt.simulation import Simulation
@@ -23,11 +22,12 @@ _EFFORT = 8_000_000
 _SCALE = 1 << 64
 
 
-def by_real_arithmetic(attempt: Attempt, miter: PathSum) -> Finding:
+def by_real_arithmetic(attempt: Attempt, only_if_proved: bool = False) -> Finding:
     """The miter is Σ over d of (flip the wires in d)·(a diagonal), so it is within Σ_d max_x |error| of a phase.
 
     Z3 looks for an x and a d with a large error. Each path is a point of the plane, turned by each of its terms.
     """
+    miter = min((miter for miter, _ in attempt.miters), key=lambda miter: len(miter.variables))
     if len(miter.variables) > _MOST_VARIABLES or miter.conditions:
         raise resisting(miter)
     graph, starts, span = miter.graph, attempt.identity(miter.graph, len(miter.wires)).wires, Span()
@@ -66,7 +66,7 @@ def by_real_arithmetic(attempt: Attempt, miter: PathSum) -> Finding:
     claim = "Summed over its paths, every entry of the miter is close to that of a global phase."
     try:
         query = Query("sum", claim, "QF_LRA", "\n".join(lines), leaves)
-        model = attempt.solver.find_model(query, _EFFORT, attempt.deadline)
+        model = attempt.solver.find_model(query, _EFFORT, attempt.deadline, only_if_proved)
     except GaveUp:
         raise resisting(miter) from None
     if model is None:

@@ -162,4 +162,5 @@ class Sweeper(_Rebuilder):
                 nearby = forms_differ(graph, "lemma", claim, pairs, window)
                 if solver.find_model(nearby, LEMMA_EFFORT, self._deadline, only_if_proved=True) is None:
                     return None
-        return solver.find_model(forms_differ(graph, "lemma", claim, pairs), LEMMA_EFFORT, self._deadline)
+        whole = forms_differ(graph, "lemma", claim, pairs)
+        return solver.find_model(whole, LEMMA_EFFORT, self._deadline, only_if_proved=True)

@@ -64,7 +64,7 @@ def compare(
     return attempt.finding(bounds.lower, bounds.upper, charged, attempt.witness(bounds.assignments))
 
 
-def build_miter(attempt: Attempt, clifford_first: bool, swapped: bool) -> PathSum:
+def by_miter(attempt: Attempt, clifford_first: bool, swapped: bool) -> Finding:
     """One side, then the inverse of the other.
 
     Removing a variable from under non-Clifford terms makes products, which hide terms that might have cancelled.
@@ -76,10 +76,11 @@ def build_miter(attempt: Attempt, clifford_first: bool, swapped: bool) -> PathSu
     miter.clifford_only = clifford_first
     if not clifford_first:
         attempt.start_sweeping(miter)
-    return attempt.run(attempt.run(miter, first), second, inverse=True)
+    attempt.run(attempt.run(miter, first), second, inverse=True)
+    return judge_diagonal(attempt, diagonal_of(attempt, miter))
 
 
-def glued_diagonal(attempt: Attempt) -> PathSum:
+def by_gluing(attempt: Attempt) -> Finding:
     """The diagonal as the inner product of the two results. Each side is first reduced undisturbed by the other."""
     pair, graph = attempt.pair, attempt.new_graph()
     diagonal, other = attempt.identity(graph, pair.width), attempt.identity(graph, pair.width)
@@ -92,7 +93,7 @@ def glued_diagonal(attempt: Attempt) -> PathSum:
         diagonal.require_zero(left ^ right)
     diagonal.set_wires([])
     simplify(diagonal)
-    return diagonal
+    return judge_diagonal(attempt, diagonal)
 
 
 def diagonal_of(attempt: Attempt, miter: PathSum) -> PathSum:
@@ -108,11 +109,15 @@ def diagonal_of(attempt: Attempt, miter: PathSum) -> PathSum:
         if diagonal.clifford_only and not attempt.is_hopeless:
             diagonal.clifford_only, diagonal.pending = False, diagonal.variable_mask
             simplify(diagonal)
+    attempt.miters.append((miter, diagonal))
     return diagonal
 
 
-def loosened(attempt: Attempt, miter: PathSum) -> PathSum:
+def by_loosened_miter(attempt: Attempt) -> Finding:
     """Spends the tolerance on dropping small rotations that block a variable, the smallest first."""
+    miter = next((miter for miter, _ in attempt.miters if miter.clifford_only), None)
+    if miter is None:
+        raise NotApplicable
     loose = miter.copy()
     loose.deadline, loose.drops_rotations, loose.allowance = attempt.deadline, True, attempt.tolerance
     for share in _SHARES_OF_TOLERANCE:
@@ -121,7 +126,7 @@ def loosened(attempt: Attempt, miter: PathSum) -> PathSum:
     if loose.charged == miter.charged:
         raise resisting(miter)
     loose.drops_rotations = False
-    return loose
+    return judge_diagonal(attempt, diagonal_of(attempt, loose))
 
 
 def judge_diagonal(attempt: Attempt, diagonal: PathSum) -> Finding:

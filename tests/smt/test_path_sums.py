@@ -10,7 +10,7 @@ import pytest
 
 from sqv.clock import NEVER
 from sqv.ir.angle import Angle
-from sqv.ir.gate import CX, CZ, TDG, H, S, T, distinct_gates, table_gate
+from sqv.ir.gate import CCX, CX, CZ, TDG, H, S, T, distinct_gates, table_gate
 from sqv.ir.pair import Pair
 from sqv.ir.unitary import matrix_gate
 from sqv.pathsum.amplitude import Amplitude
@@ -71,6 +71,12 @@ def test_the_rules_keep_the_matrix(flavour):
             checked += 1
             assert np.allclose(matrix_of(path_sum), unitary(operations, width), atol=1e-9), operations
     assert checked > 25
+
+
+def test_a_rule_may_fire_in_the_middle_of_a_gate():
+    """The H inside the Toffoli frees a variable, which rewrites the Toffoli's own control."""
+    operations = [H(2), H(0), CX(2, 0), H(2), CCX(1, 2, 0)]
+    assert np.allclose(matrix_of(encoded(operations, 3, clifford_only=True)), unitary(operations, 3))
 
 
 def test_a_toffoli_in_t_gates_becomes_a_product():

@@ -70,6 +70,11 @@ def test_a_tiny_proof_leaves_its_queries(tmp_path, before, after, kinds):
     assert all(cvc5_answers(path.read_text()) == ["unsat"] for path in paths)
 
 
+def test_a_tiny_refutation_leaves_a_query_with_a_model(tmp_path):
+    assert decide(Pair(1, [H(0)], [S(0)]), emit_smt=tmp_path).witness
+    assert [cvc5_answers(path.read_text()) for path in tmp_path.iterdir()] == [["sat"]]
+
+
 def test_a_second_run_overwrites_nothing(tmp_path):
     for _ in range(2):
         decide(Pair(1, [T(0), T(0)], [S(0)]), emit_smt=tmp_path)
