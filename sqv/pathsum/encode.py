@@ -16,6 +16,8 @@ from sqv.pathsum.sum import PathSum
 
 _GATES_BETWEEN_CHECKS = 64
 _MOST_SPREAD_FACTORS = 3
+# Sweeping is for circuits whose T gates make up Toffolis. Where they do not, it only multiplies products.
+_MOST_TERMS_WHEN_SWEEPING = 250
 # Lowering reduces a large float modulo 2π, in floats.
 _WRAPPING_ERROR = 4e-15
 
@@ -76,8 +78,7 @@ class Encoder:
                     if len(path_sum.variables) > crowd:
                         simplify(path_sum)
                         crowd = _next_crowd(path_sum)
-                        if len(path_sum.variables) > most_variables:
-                            raise TooHard(f"more than {most_variables} path variables resist the rules")
+                        _require_progress(path_sum, most_variables)
         simplify(path_sum)
 
     def _recipe(self, gate: Gate) -> _Recipe:
@@ -115,6 +116,13 @@ def _parts(gate: Gate) -> Iterable[Operation]:
             turn = table_gate("ry", theta, controls=gate.controls)(*range(gate.width))
             return lowered([table_gate("p", lam)(gate.width - 1), turn, table_gate("p", phi)(gate.width - 1)])
     return elementary(gate)
+
+
+def _require_progress(path_sum: PathSum, most_variables: int) -> None:
+    if len(path_sum.variables) > most_variables:
+        raise TooHard(f"more than {most_variables} path variables resist the rules")
+    if path_sum.sweep and len(path_sum.terms) - path_sum.generic_terms > _MOST_TERMS_WHEN_SWEEPING:
+        raise TooHard(f"more than {_MOST_TERMS_WHEN_SWEEPING} non-Clifford phases resist the rules")
 
 
 def _next_crowd(path_sum: PathSum) -> int:
