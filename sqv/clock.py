@@ -85,6 +85,10 @@ def enforced(deadline: Deadline) -> Iterator[None]:
     try:
         signal.setitimer(signal.ITIMER_REAL, deadline.remaining() + _GRACE, _REPEAT)
         yield
+    except Exception as error:
+        if type(error).__module__ == "ctypes" and not deadline.remaining():  # ctypes wraps what an argument raises
+            raise OutOfTime from error
+        raise
     finally:
         armed = False
         signal.setitimer(signal.ITIMER_REAL, 0)

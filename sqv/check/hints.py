@@ -19,6 +19,7 @@ from sqv.reduce.defer import final_measurements
 from sqv.reduce.miter import is_plain_swap, touched_wires
 
 _LARGEST_TOLERANCE_OFFERED = 0.2
+_WITHIN_TOLERANCE = "within a larger tolerance"
 _MOST_ZERO_TRIES = 12
 _TINY, _SMALL = 30, 300
 
@@ -43,11 +44,15 @@ def larger_tolerance(problem: Problem, ledger: Ledger, options: Options) -> Read
     """A round figure with room to spare, since a larger tolerance also lets the reducers charge more."""
     if not options.tolerance < ledger.upper < _LARGEST_TOLERANCE_OFFERED / 2:
         return None
-    exponent = math.floor(math.log10(ledger.upper * 1.5))
-    enough = next(t for digit in (1, 2, 5, 10) if (t := float(f"{digit}e{exponent}")) >= ledger.upper * 1.5)
+    enough = _round_figure_above(ledger.upper * 1.5)
     if failed_claim(problem, ledger.upper, enough, ledger.deadline):
         return None
-    return Reading("within a larger tolerance", replace(options, tolerance=enough))
+    return Reading(_WITHIN_TOLERANCE, replace(options, tolerance=enough))
+
+
+def _round_figure_above(bound: float) -> float:
+    exponent = math.floor(math.log10(bound))
+    return next(figure for digit in (1, 2, 5, 10) if (figure := float(f"{digit}e{exponent}")) >= bound)
 
 
 def what_might_help(problem: Problem, timed_out: bool) -> str:
@@ -72,6 +77,10 @@ class Readings:
             options = replace(options, ignore_final_measurements=True)
             if self._passes(options, slow):
                 return Reading("but for their final measurements", options)
+        for factor in (3, 100) if self.ledger.is_refuted else ():
+            looser = replace(options, tolerance=_round_figure_above(self.ledger.lower * factor))
+            if looser.tolerance < _LARGEST_TOLERANCE_OFFERED and self._passes(looser, slow):
+                return Reading(_WITHIN_TOLERANCE, looser)
         with suppress(OutOfTime):
             for laid_out in self._layouts(options, slow):
                 if self._passes(laid_out, slow):

@@ -1,10 +1,11 @@
 """Witnesses of faults planted in real compiler output, replayed in Qiskit."""
 
 import random
+from pathlib import Path
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, qasm2
+from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit import CircuitInstruction
 from qiskit.circuit.library import CXGate, HGate, RZGate
 from qiskit.circuit.random import random_circuit
@@ -43,3 +44,28 @@ def test_a_witness_at_a_width_that_no_state_vector_reaches(tmp_path):
     witness = load(tmp_path / "w.qasm")
     first, second = (StabilizerState(Clifford(witness.compose(side))) for side in (before, after))
     assert not first.equiv(second)
+
+
+def test_a_witness_shows_more_than_the_small_approximations_that_were_charged(tmp_path):
+    paths = [Path(__file__).with_name(f"approximated.{side}.qasm") for side in ("before", "after")]
+    result = sqv.validate(*paths, witness=tmp_path / "w.qasm")
+    assert result.verdict == "not-equivalent"
+    first, second = (Statevector(load(tmp_path / "w.qasm")).evolve(qasm3.load(path)).data for path in paths)
+    assert np.linalg.norm(first - np.vdot(second, first) * second) > 1e-4
+
+
+@pytest.mark.parametrize("kind", ["seen", "unseen"])
+def test_a_fault_in_a_wide_measured_circuit_counts_only_if_it_can_be_seen(kind):
+    def circuit(nudge):
+        rng, result = random.Random(0), QuantumCircuit(60)
+        for layer in range(12):
+            for qubit in range(60):
+                result.ry(rng.uniform(0.3, 2.8) + nudge * (kind == "seen" and (layer, qubit) == (8, 30)), qubit)
+            result.rz(nudge * (kind == "unseen" and layer == 11), 30)
+            for qubit in range(layer % 2, 59, 2):
+                result.cz(qubit, qubit + 1)
+        result.measure_all()
+        return result
+
+    verdict = sqv.validate(circuit(0), routed(circuit(0.05), 1), hints=False).verdict
+    assert verdict == ("not-equivalent" if kind == "seen" else "equivalent")
