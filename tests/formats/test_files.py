@@ -62,7 +62,7 @@ def test_names_beyond_ascii_and_a_missing_version_line(tmp_path):
         (b"qc = QuantumCircuit(2)\n", "this is a Python script"),
         (b"def build(n): return n\n", "this is a Python script"),
         (b'{"cells": []}', "this is JSON"),
-        (gzip.compress(b"qreg q[1];")[:-6], "the gzip file is damaged or cut short"),
+        (gzip.compress(b"qreg q[1];", mtime=0)[:-6], "the gzip file is damaged or cut short"),
         (None, "this is a folder"),
     ],
 )
