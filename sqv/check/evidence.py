@@ -18,7 +18,7 @@ from sqv.reduce.miter import Lines, Miter, touched_wires
 from sqv.reduce.trim import trim
 
 _MOST_EXCERPTS, _LONGEST_EXCERPT, _MOST_LINES, _MOST_GATES_SHOWN = 8, 160, 500, 6
-_FEW_QUBITS = 13
+_FEW_QUBITS, _FEW_LINES = 13, 100
 
 
 def counterexample_of(problem: Problem, ledger: Ledger, seconds: float) -> Counterexample:
@@ -82,7 +82,8 @@ def suspect_lines(ledger: Ledger) -> Lines:
             miters.append(trim(ledger.root, ledger.deadline))
     accounts = [lines for miter in miters if any(lines := miter.suspect_lines())]
     before, after = min(accounts, key=lambda lines: len(lines[0]) + len(lines[1]), default=((), ()))
-    return (before, after) if max(len(before), len(after)) <= _MOST_LINES else ((), ())
+    is_nearly_all = len(before) + len(after) > max(_FEW_LINES, 0.8 * ledger.root.pair.size)
+    return ((), ()) if is_nearly_all or max(len(before), len(after)) > _MOST_LINES else (before, after)
 
 
 def witness_circuit(problem: Problem, witness: Witness) -> Circuit:

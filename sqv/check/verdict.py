@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # Extras (the counterexample's details, hints) get as long as the verdict took, but at least and at most this long.
 _LEAST_EXTRA, _MOST_EXTRA = 0.1, 2.0
-_LAYOUT_HINT_SECONDS_A_GATE = 1e-4
+_LAYOUT_HINT_SECONDS, _LAYOUT_HINT_SECONDS_A_GATE = 3.0, 1e-4
 _SMALL, _CLOSE = 300, 0.1
 
 
@@ -135,7 +135,7 @@ class _Check:
             from sqv.check.hints import Readings
 
         start, seconds = working_seconds(), self._extra_seconds()
-        needed = seconds + _LAYOUT_HINT_SECONDS_A_GATE * self.problem.pair.size
+        needed = _LAYOUT_HINT_SECONDS + _LAYOUT_HINT_SECONDS_A_GATE * self.problem.pair.size
         slow = self.deadline.within(min(needed, self.deadline.remaining() / 3))
         self.reading = Readings(self.problem, self.ledger, self.options).first_that_passes(seconds, slow)
         self.ledger.stages.append(Stage("hints", working_seconds() - start, self.ledger.residue.pair.size))
