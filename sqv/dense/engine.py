@@ -11,7 +11,8 @@ from sqv.dense.diamond_norm import channel_bounds
 from sqv.dense.inputs import Bounds
 from sqv.dense.operator_norm import unitary_bounds
 from sqv.dense.parts import Part, differing_parts, joined_part, require_room
-from sqv.dense.witnesses import refutation_at, sampled_points, witness_of
+from sqv.dense.witnesses import refutation_at, witness_of
+from sqv.ir.binding import sampled_points
 from sqv.ir.bits import mask_of
 from sqv.ir.pair import Finding, Pair, Witness
 

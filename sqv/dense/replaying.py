@@ -16,7 +16,7 @@ from sqv.dense.parts import MOST_WIRES
 from sqv.dense.program import program_of
 from sqv.dense.simulator import Limits, State
 from sqv.dense.sparse_group import Qubit, SparseGroup
-from sqv.dense.witnesses import binding_error
+from sqv.ir.binding import binding_error
 from sqv.ir.bits import set_bits
 from sqv.ir.pair import Pair, Witness
 
@@ -48,7 +48,7 @@ class Replay:
 
 def replay(pair: Pair, witness: Witness, deadline: Deadline, most_wires: int = MOST_WIRES) -> Replay | None:
     """What the witness shows, or None if the time runs out or a state needs a full array on over `most_wires`."""
-    error = binding_error(pair)
+    error = binding_error(pair, witness.parameters)
     pair = pair.bind(witness.parameters) if pair.parameters else pair
     try:
         programs = [

@@ -16,7 +16,8 @@ from sqv.dense.comparison import Comparison, compare
 from sqv.dense.program import program_of
 from sqv.dense.simulator import Limits, State
 from sqv.dense.sparse_group import Qubit
-from sqv.dense.witnesses import refutation_at, sampled_points, witness_of
+from sqv.dense.witnesses import refutation_at, witness_of
+from sqv.ir.binding import sampled_points
 from sqv.ir.bits import mask_of
 from sqv.ir.gate import H, S, X
 from sqv.ir.pair import Finding, Pair, Witness

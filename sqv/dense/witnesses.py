@@ -1,23 +1,17 @@
-"""Turning a state into a witness, and choosing the points at which parameters are tried."""
+"""Turning a state, or a finding at one point of the parameters, into a witness."""
 
 from __future__ import annotations
 
 import cmath
 import math
-import random
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, islice
 
 from sqv.dense.actions import Amplitudes, Controls
-from sqv.ir.angle import AngleError
+from sqv.ir.binding import binding_error
 from sqv.ir.bits import set_bits
-from sqv.ir.gate import H, Operation, X, flattened, table_gate
+from sqv.ir.gate import H, Operation, X, table_gate
 from sqv.ir.pair import Finding, Pair, Witness
-
-# Later ranges serve functions that are defined only for some values, such as arcsin and log.
-_PARAMETER_RANGES = ((-3.0, 3.0), (0.0, 1.0), (-7.0, 7.0), (1.0, 9.0), (0.0, 0.01), (-1.0, 0.0))
-_BOUND_TERM_ROUNDING = 1e-12
 
 
 def witness_of(state: Amplitudes) -> Witness:
@@ -49,30 +43,7 @@ def _preparation(terms: list[tuple[int, complex]], controls: Controls, done: int
         yield from _preparation(half, (*controls, (wire, value)), done | always | 1 << wire)
 
 
-def sampled_points(pair: Pair, count: int) -> Iterator[tuple[dict[str, float], Pair]]:
-    """Up to `count` seeded points at which every angle is defined, each with the pair at that point."""
-
-    def defined_points() -> Iterator[tuple[dict[str, float], Pair]]:
-        rng = random.Random(0)
-        for low, high in _PARAMETER_RANGES * 3:
-            point = {name: rng.uniform(low, high) for name in pair.parameters}
-            try:
-                yield point, pair.bind(point)
-            except AngleError:
-                continue
-
-    return islice(defined_points(), count)
-
-
-def binding_error(pair: Pair) -> float:
-    """How far rounding the angles at a point can move the distance."""
-    if not pair.parameters:
-        return 0.0
-    operations = flattened(chain(pair.before, pair.after))
-    return _BOUND_TERM_ROUNDING * sum(len(angle.terms) for op in operations for angle in op.gate.angles)
-
-
 def refutation_at(pair: Pair, point: dict[str, float], finding: Finding) -> Finding:
     """What a finding at one point says about all values."""
     witness = finding.witness and replace(finding.witness, parameters=point)
-    return Finding(max(0.0, finding.lower - binding_error(pair)), pair.largest_distance, witness)
+    return Finding(max(0.0, finding.lower - binding_error(pair, point)), pair.largest_distance, witness)

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 
 from sqv.clock import Deadline, OutOfTime, importing
 from sqv.errors import InternalError
-from sqv.ir.angle import AngleError
-from sqv.ir.gate import flattened
+from sqv.ir.binding import binding_error, sampled_points
 from sqv.ir.pair import Finding, Pair
 from sqv.pathsum.euler import Respelling, arbitrary_angles
 from sqv.pathsum.forms import TooHard
@@ -26,11 +24,9 @@ Approach = Callable[[Attempt], Finding]
 
 _QUICK_LISTING, _FULL_LISTING = 1_000_000, 100_000_000
 _MOST_LISTED_WIRES = 40
-_PARAMETER_RANGES = ((-3.0, 3.0), (0.0, 1.0), (1.0, 9.0), (-1.0, 0.0))
 _NEAR = 4
 _POINTS = 2
 _FIRST_PROBES = 2
-_BINDING_ERROR = 1e-12
 
 
 def decide(pair: Pair, tolerance: float, deadline: Deadline, emit_smt: Path | None = None) -> Finding:
@@ -151,9 +147,8 @@ def _by_fixing(attempt: Attempt) -> Finding:
     pair = attempt.pair
     if not pair.parameters:
         return closed.Probes(attempt).refute()
-    operations = flattened(chain(pair.before, pair.after))
-    error = _BINDING_ERROR * sum(len(angle.terms) for operation in operations for angle in operation.gate.angles)
-    for point, bound in islice(_defined_points(pair), _POINTS):
+    for point, bound in sampled_points(pair, _POINTS):
+        error = binding_error(pair, point)
         found = decide(bound, attempt.tolerance + error, attempt.deadline, attempt.solver.folder)
         if found.witness:
             return attempt.finding(found.lower, 2.0, error, replace(found.witness, parameters=point))
@@ -162,18 +157,10 @@ def _by_fixing(attempt: Attempt) -> Finding:
     raise TooHard("no values of the parameters were found that show a difference")
 
 
-def _defined_points(pair: Pair) -> Iterator[tuple[dict[str, float], Pair]]:
-    rng = random.Random(0)
-    for low, high in _PARAMETER_RANGES * 3:
-        point = {name: rng.uniform(low, high) for name in pair.parameters}
-        with suppress(AngleError):
-            yield point, pair.bind(point)
-
-
 def _with_parameters(pair: Pair, found: Finding) -> Finding:
     """A difference that does not depend on the parameters shows at any point where the angles are defined."""
     if found.witness is None or found.witness.parameters or not pair.parameters:
         return found
-    for point, _ in _defined_points(pair):
+    for point, _ in sampled_points(pair, 1):
         return replace(found, witness=replace(found.witness, parameters=point))
     return Finding(0.0, found.upper, reason="no values of the parameters were found at which every angle is defined")
