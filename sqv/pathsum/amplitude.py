@@ -113,6 +113,7 @@ class Evaluator:
 
     def value(self, closed: PathSum, depth: int = 0) -> Amplitude:
         """Uses up `closed`."""
+        closed.deadline.check()
         # From here on a term no longer stands for a gate of one circuit, so no angle may move.
         closed.allowance, closed.clifford_only, closed.observer, closed.sweep = 0.0, False, None, None
         closed.pending = closed.variable_mask

@@ -9,7 +9,7 @@ from __future__ import annotations
 import cmath
 import math
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -48,10 +48,10 @@ class Respelling:
         runs: dict[int, list[Operation]] = {}
         for operation in operations:
             gate, wires, _, condition = operation
+            self._deadline.check()
             if _is_plain(gate) and condition is None and not gate.is_symbolic:
                 runs.setdefault(wires[0], []).append(operation)
                 continue
-            self._deadline.check()
             if self._unrecognised > _MOST_UNRECOGNISED:
                 return operations
             for wire in wires:
@@ -63,16 +63,19 @@ class Respelling:
     def _respelled(self, run: list[Operation]) -> list[Operation]:
         key = tuple([id(operation.gate) for operation in run])
         if key not in self._found:
-            self._deadline.check()
-            gates = [operation.gate for operation in run]
-            count = sum(map(arbitrary_angles, gates))
-            self._found[key] = _simplest(gates, count) if count > 1 else None
+            count = sum(map(arbitrary_angles, self._gates_of(run)))
+            self._found[key] = _simplest(_product(self._gates_of(run)), len(run), count) if count > 1 else None
             self._unrecognised += count > 2 and self._found[key] is None
         found = self._found[key]
         if found is None or self.error + found[1] > self._allowance:
             return run
         self.error += found[1]
         return [Operation(gate, run[0].wires[: gate.width]) for gate in found[0]]
+
+    def _gates_of(self, run: list[Operation]) -> Iterator[Gate]:
+        for operation in run:
+            self._deadline.check()
+            yield operation.gate
 
 
 def arbitrary_angles(gate: Gate) -> int:
@@ -90,9 +93,9 @@ def _is_arbitrary(angle: float) -> bool:
     return abs(math.remainder(angle, math.pi / 4096)) > _CLOSE
 
 
-def _simplest(gates: list[Gate], count: int) -> tuple[list[Gate], float] | None:
-    """The run as a rotation, a word and a rotation, with fewer than `count` arbitrary angles; and the error."""
-    whole, words = _product(gates), _words()
+def _simplest(whole: Square, length: int, count: int) -> tuple[list[Gate], float] | None:
+    """A run's product as a rotation, a word and a rotation, with fewer than `count` arbitrary angles; and the error."""
+    words = _words()
     best: tuple[tuple[int, int], list[Gate], tuple[float, float, float], _Word, list[Gate]] | None = None
     for (enter, _, _, undo_first), (_, leave, undo_last, _) in product(_axes(), repeat=2):
         middle = _times(undo_last, _times(whole, undo_first))
@@ -109,7 +112,7 @@ def _simplest(gates: list[Gate], count: int) -> tuple[list[Gate], float] | None:
     _, enter, (phase, first, last), word, leave = best
     spelled = [*enter, table_gate("p", first), *word.gates, table_gate("p", last), *leave, table_gate("gphase", phase)]
     error = math.hypot(*(abs(a - b) for a, b in zip(whole, _product(spelled))))
-    return spelled, error + _ROUNDING * (len(gates) + len(spelled))
+    return spelled, error + _ROUNDING * (length + len(spelled))
 
 
 def _outer_angles(matrix: Square, word: Square) -> tuple[float, float, float]:

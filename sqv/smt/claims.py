@@ -23,6 +23,7 @@ from sqv.smt.prover import Prover
 
 _TOLERANCE = 1e-7
 _EFFORT = 60_000
+_MOST_DENSITY_ENTRIES = 1 << 18
 
 
 def ends_in_zero(
@@ -90,18 +91,23 @@ def distance_from_state(
     weights = {ket: (Fraction(size.real), Fraction(size.imag)) for ket, size in kets.items() if size}
     norm = sum(real**2 + imaginary**2 for real, imaginary in weights.values())
 
+    def bits(ket: int) -> list[int]:
+        return [ket >> wire & 1 for wire in range(width)]
+
     def bounds(state: PathSum, side: Dilation) -> Finding:
-        evaluator, bits = Evaluator(_EFFORT), {ket: [ket >> wire & 1 for wire in range(width)] for ket in weights}
+        if side.environment and len(weights) ** 2 > _MOST_DENSITY_ENTRIES:
+            raise TooHard(f"the state has {len(weights)} terms, too many to sum over in pairs")
+        evaluator = Evaluator(_EFFORT)
         factors = {ket: Amplitude.of_parts(*parts) for ket, parts in weights.items()}
         total = Amplitude()
         if side.environment:
             mixed = density(state, side)
             for ket, bra in ((ket, bra) for ket in weights for bra in weights):
-                total += factors[ket].conjugate() * factors[bra] * entry(mixed, bits[ket] + bits[bra], evaluator)
+                total += factors[ket].conjugate() * factors[bra] * entry(mixed, bits(ket) + bits(bra), evaluator)
             square, _, error = total.approximate()
         else:
             for ket in weights:
-                total += factors[ket].conjugate() * entry(state, bits[ket], evaluator)
+                total += factors[ket].conjugate() * entry(state, bits(ket), evaluator)
             square, _, error = (total * total.conjugate()).approximate()
         lower, upper = root_below(1 - (square + error) / norm), root_above(1 - (square - error) / norm)
         return Finding(max(0.0, lower - state.charged), min(1.0, upper + state.charged))

@@ -5,8 +5,11 @@ import numpy as np
 import pytest
 
 from sqv import smt
-from sqv.clock import NEVER
-from sqv.ir.gate import CX, H, X, table_gate
+from sqv.clock import NEVER, Deadline, OutOfTime
+from sqv.ir.gate import CX, MEASURE, H, X, table_gate
+from sqv.pathsum.amplitude import Evaluator
+from sqv.pathsum.graph import Graph
+from sqv.pathsum.sum import PathSum
 from tests.channel_oracle import histories
 from tests.generators import random_dynamic_operations, random_operations
 from tests.oracle import unitary
@@ -83,3 +86,15 @@ def test_the_part_that_is_not_zero_is_bounded():
         finding = smt.ends_in_zero(3, operations, {0}, {0}, NEVER)
         assert holds(finding, np.linalg.norm(unitary(operations, 3)[4:, :4], 2))
         assert finding.upper <= 1e-7 or finding.witness
+
+
+def test_a_state_of_many_kets_is_not_summed_in_pairs():
+    kets = dict.fromkeys(range(1 << 12), 1 + 0j)
+    finding = smt.distance_from_state(12, [X(0), MEASURE(0)], 0, kets, NEVER)
+    assert (finding.lower, finding.upper) == (0, 1)
+    assert "4096 terms" in finding.reason
+
+
+def test_a_sum_without_variables_heeds_the_deadline():
+    with pytest.raises(OutOfTime):
+        Evaluator(1).value(PathSum(Graph(NEVER), [], Deadline(0)))
