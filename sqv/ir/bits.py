@@ -3,12 +3,17 @@
 from collections.abc import Iterable
 
 
-def set_bits(mask: int) -> list[int]:
+def set_bits_descending(mask: int) -> list[int]:
     found = []
     while mask:
-        found.append(mask.bit_length() - 1)
-        mask ^= 1 << found[-1]
-    return found[::-1]
+        top = mask.bit_length() - 1
+        found.append(top)
+        mask ^= 1 << top
+    return found
+
+
+def set_bits(mask: int) -> list[int]:
+    return set_bits_descending(mask)[::-1]
 
 
 def mask_of(positions: Iterable[int]) -> int:

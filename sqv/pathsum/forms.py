@@ -5,22 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from sqv.clock import Deadline
+from sqv.ir.bits import set_bits_descending
 
 Form = int
+atoms_of = set_bits_descending
 
 
 class TooHard(Exception):
     """An approach has outgrown its limit on size or work. The message says how."""
-
-
-def atoms_of(form: Form) -> list[int]:
-    """The set bits, highest first."""
-    atoms = []
-    while form:
-        atom = form.bit_length() - 1
-        atoms.append(atom)
-        form ^= 1 << atom
-    return atoms
 
 
 def union(masks: Iterable[int]) -> int:
