@@ -68,6 +68,8 @@ class LayoutSearch:
         by_rotations = iter(()) if unmeasured.is_dynamic else self._by_rotations(plain, options, deadline)
         if pair.size <= _SMALL:
             yield from by_rotations
+            if likely_only and _wired_alike(unmeasured):  # not worth importing NumPy for
+                return
         with importing():
             from sqv.reduce.unrouting import Unrouting
 
@@ -107,6 +109,15 @@ class LayoutSearch:
                     yield initial, sources
                 else:
                     yield sorted(range(len(sources)), key=sources.__getitem__), final
+
+
+def _wired_alike(pair: Pair) -> bool:
+    """Whether both sides start on the same wires, and join the same wires for the first time in the same order."""
+    before, after = (
+        [*(operation.wires for operation in side[:1]), *dict.fromkeys(op.wires for op in side if len(op.wires) > 1)]
+        for side in (pair.before, pair.after)
+    )
+    return before == after and len(before) > 1
 
 
 def _without_final_measurements(pair: Pair) -> tuple[Pair, dict[int, int]]:

@@ -18,6 +18,7 @@ from sqv.reduce.trim import trim
 _EXACT_GATES = frozenset(["x", "y", "z", "h", "s", "sdg", "t", "tdg", "p", "u1", "rz", "swap", "id", "gphase"])
 # Up to this many gates, rotation merging is over before NumPy could be imported.
 _SMALL = 200
+_LARGE = 50_000
 # An engine's first try gets this long, and as long again for so many gates; each later try gets four times the last.
 _GLANCE_SECONDS, _GLANCE_GATES = 0.2, 4000
 
@@ -57,7 +58,8 @@ class Strategy:
                 self._try_wholes()
         self._try_residues(stages.window(), exact=False)
         stages.loose_window()
-        self._try_residues(stages.rotations(), exact=True)
+        if not self.is_approximation or pair.size < _LARGE:
+            self._try_residues(stages.rotations(), exact=True)
         if not self.is_approximation:
             self._try_residues(stages.window(), exact=False)
         self._try_wholes()
