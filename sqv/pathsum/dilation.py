@@ -14,6 +14,7 @@ from sqv.clock import Deadline
 from sqv.ir.condition import FALSE, TRUE, Condition, all_of, bit_is_set, negation
 from sqv.ir.gate import CX, SWAP, Gate, Operation, X
 from sqv.ir.lower import lowered
+from sqv.pathsum.encode import wrapped_angles
 
 
 class Dilation(NamedTuple):
@@ -133,9 +134,13 @@ def without_unobservable(
     kept = []
     for whole in reversed(operations):
         deadline.check()
-        for operation in reversed(list(lowered([whole]))):
-            if _is_observable(operation, future):
-                kept.append(operation)
+        parts = [operation for operation in reversed(list(lowered([whole]))) if _is_observable(operation, future)]
+        if parts and wrapped_angles(whole.gate):
+            # Its parts are rounded, so the gate stays whole, for the encoder to charge.
+            parts = [whole]
+            for wire in whole.wires:
+                future[wire] = _Future.STATE
+        kept += parts
     return kept[::-1]
 
 

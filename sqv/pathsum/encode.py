@@ -83,8 +83,7 @@ class Encoder:
 
     def _recipe(self, gate: Gate) -> _Recipe:
         steps: list[Step] = []
-        sources = [part.gate for part in gate.body] or [gate]
-        error = _WRAPPING_ERROR * sum(angle.wrapped().radians != angle.radians for g in sources for angle in g.angles)
+        error = _WRAPPING_ERROR * wrapped_angles(gate)
         for part, wires, _, _ in _parts(gate):
             self._deadline.check()
             if not part.angles:
@@ -104,6 +103,12 @@ class Encoder:
 
 
 _CNOT = [Step("x", (0, 1), (True,))]
+
+
+def wrapped_angles(gate: Gate) -> int:
+    """How many of the gate's angles are so large that lowering rounds them."""
+    sources = [part.gate for part in gate.body] or [gate]
+    return sum(angle.wrapped().radians != angle.radians for source in sources for angle in source.angles)
 
 
 def _parts(gate: Gate) -> Iterable[Operation]:

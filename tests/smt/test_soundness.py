@@ -7,6 +7,7 @@ from functools import cache
 import pytest
 
 from sqv.clock import NEVER
+from sqv.ir.gate import MEASURE, RESET, H, T, table_gate
 from sqv.ir.pair import Pair
 from sqv.pathsum.forms import TooHard
 from sqv.smt import engine, prover, sweep
@@ -121,3 +122,12 @@ def test_cvc5_agrees_on_every_query_of_random_pairs(tmp_path):
             assert f":status {answer})" in text, path
             seen.add((path.stem.partition("-")[2], answer))
     assert seen >= {(kind, answer) for kind in ("outputs", "phase") for answer in ("sat", "unsat")}
+
+
+def test_pruning_a_channel_still_charges_the_wrapping_of_a_large_angle():
+    large = table_gate("p", 100.0)
+    wrapped = table_gate("p", large.angles[0].wrapped())
+    before = [H(0), large(0), H(0), H(1), T(1), H(1), RESET(1)]
+    after = [H(0), wrapped(0), H(0), RESET(1)]
+    assert 1e-16 < decide(Pair(2, before, after)).upper < 1e-13
+    assert decide(Pair(1, [H(0), large(0), MEASURE(0)], [H(0), MEASURE(0)])).upper < 1e-13
