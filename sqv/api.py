@@ -14,6 +14,9 @@ from sqv.clock import NEVER, Deadline, OutOfTime, collector_paused, enforced, im
 from sqv.errors import InputError
 from sqv.ir.circuit import Circuit
 
+# Describing the outcome and freeing the circuits take time too, which the time-out has to cover.
+_WINDING_UP_SECONDS_A_GATE = 8e-7
+
 
 def validate(before: object, after: object, **options: Any) -> Result:
     """Do two circuits do the same thing on every permitted input?
@@ -35,7 +38,8 @@ def _validate(before: object, after: object, options: Options, deadline: Deadlin
         with enforced(deadline):
             circuits = read_pair(before, after, options, deadline)
             doing, violations = "checking", _violations(circuits[1], options)
-            result, witness = check(*circuits, options, deadline)
+            reserve = _WINDING_UP_SECONDS_A_GATE * sum(len(circuit.operations) for circuit in circuits)
+            result, witness = check(*circuits, options, deadline.within(deadline.remaining() - reserve))
     except OutOfTime:
         result, witness = timed_out(options, doing), None
     except MemoryError:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from sqv.check.ledger import Ledger
 from sqv.check.problem import Problem
 from sqv.check.result import Counterexample, Excerpt
-from sqv.clock import OutOfTime, importing
+from sqv.clock import Deadline, OutOfTime, importing
 from sqv.errors import InternalError
 from sqv.ir.circuit import Circuit
 from sqv.ir.gate import Operation, X, inverse_operations
@@ -90,12 +90,12 @@ def witness_circuit(problem: Problem, witness: Witness) -> Circuit:
     return Circuit(problem.pair.width, [*map(X, sorted(problem.one)), *witness.preparation])
 
 
-def describe_residue(miter: Miter) -> str:
+def describe_residue(miter: Miter, deadline: Deadline) -> str:
     pair = miter.pair
     wires = touched_wires([*pair.before, *pair.after])
     names = "before", "after"
     sides = [f"{name}: {_listed(side)}" for name, side in zip(names, (pair.before, pair.after)) if side]
-    if miter.suspects and pair.size <= _MOST_LINES:
+    if miter.suspects and pair.size <= _MOST_LINES and deadline.remaining():
         sides += [
             f"lines {min(lines)} to {max(lines)} of {name}"
             for name, lines in zip(names, miter.suspect_lines())

@@ -14,6 +14,7 @@ from sqv.check.result import Distance, Result, Stage
 from sqv.check.strategy import Strategy
 from sqv.clock import Deadline, OutOfTime, importing, working_seconds
 from sqv.ir.circuit import Circuit
+from sqv.reduce.miter import Miter
 
 if TYPE_CHECKING:
     from sqv.check.hints import Reading
@@ -51,6 +52,7 @@ class _Check:
         self.strategy = Strategy(self.problem.miter, options, deadline)
         self.ledger = self.strategy.ledger
         self.reading: Reading | None = None
+        self._described: tuple[Miter, str] | None = None
 
     def run(self, patient: bool = True) -> Outcome:
         ledger, looked = self.ledger, not self.options.hints
@@ -59,7 +61,8 @@ class _Check:
             if not (ledger.is_decided or looked):  # now, since what follows may use up the time
                 self._look_for_reading()
                 looked = True
-            if patient:
+            if patient and not ledger.is_decided:
+                self._describe_residue()  # likewise
                 self.strategy.persist(briefly=self.reading is not None)
         if ledger.is_proved:
             return self._proved()
@@ -75,7 +78,7 @@ class _Check:
             if not looked:
                 self._look_for_reading()
         else:
-            result = replace(result, reason=self._reason(), residue=evidence.describe_residue(ledger.residue))
+            result = replace(result, reason=self._reason(), residue=self._describe_residue())
         advice = []
         if side := hints.one_sided_measurements(self.problem):
             advice.append(f"Only {side} ends in measurements; --ignore-final-measurements leaves them out.")
@@ -112,6 +115,14 @@ class _Check:
             tolerance=self.options.tolerance,
             relation=_relation(self.problem),
         )
+
+    def _describe_residue(self) -> str:
+        with importing():
+            from sqv.check.evidence import describe_residue
+
+        if self._described is None or self._described[0] is not self.ledger.residue:
+            self._described = self.ledger.residue, describe_residue(self.ledger.residue, self.deadline)
+        return self._described[1]
 
     def _reason(self) -> str:
         if not self.deadline.remaining():

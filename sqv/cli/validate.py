@@ -1,5 +1,6 @@
 """`sqv validate`."""
 
+import gc
 import sys
 from typing import Any
 
@@ -7,6 +8,7 @@ import click
 
 from sqv.api import validate
 from sqv.cli import options
+from sqv.clock import collector_paused
 from sqv.report.cases import case_of_result
 from sqv.report.ci import close_gate
 from sqv.report.text import render
@@ -32,7 +34,9 @@ def command(before: str, after: str, as_json: bool, junit: str | None, allow_unk
 
     Exits 0 if they are equivalent, 1 if not, 2 on bad input, 3 if unknown, and 4 on a fault in sqv.
     """
-    result = validate(before, after, **settings)
+    with collector_paused():
+        result = validate(before, after, **settings)
+        gc.freeze()  # the process is about to end, and a last collection would take a second for a million gates
     text = render(result, before, after)
     click.echo(result.to_json() if as_json else text)
     case = case_of_result(f"{before} vs {after}", result, after, text)
