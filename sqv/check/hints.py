@@ -81,16 +81,22 @@ class Readings:
             looser = replace(options, tolerance=_round_figure_above(self.ledger.lower * factor))
             if looser.tolerance < _LARGEST_TOLERANCE_OFFERED and self._passes(looser, slow):
                 return Reading(_WITHIN_TOLERANCE, looser)
+        pair, witness = self.problem.pair, self.ledger.witness
+        free = [wire for wire in range(pair.width) if wire not in pair.zero]
+        idle = sorted(set(free) - touched_wires(pair.before))
+        may_need_zeros = not (witness and witness.basis == 0)
+        if idle and may_need_zeros and (reading := self._with_zeros(idle, options, seconds)):
+            return reading
         with suppress(OutOfTime):
             for laid_out in self._layouts(options, slow):
                 if self._passes(laid_out, slow):
                     return Reading("under other layouts", laid_out)
-        quick = self.ledger.deadline.within(seconds)
-        if zero := self._zero_wires(options, quick):
-            return Reading("if some qubits start in |0>", replace(options, zero=zero))
+        may_need_zeros &= free != idle and pair.size <= _SMALL
+        if may_need_zeros and (reading := self._with_zeros(free, options, seconds)):
+            return reading
         if self.problem.pair.is_dynamic and not options.ignore_final_measurements:
             options = replace(options, ignore_final_measurements=True)
-            if self._passes(options, quick):
+            if self._passes(options, self.ledger.deadline.within(seconds)):
                 return Reading("but for their final measurements", options)
         return None
 
@@ -111,21 +117,20 @@ class Readings:
         wires = touched_wires([*culprit.pair.before, *culprit.pair.after])
         return 2 * len(wires) <= self.problem.pair.width and 10 * culprit.pair.size < self.problem.pair.size
 
-    def _zero_wires(self, options: Options, deadline: Deadline) -> tuple[int, ...]:
-        """The qubits that BEFORE leaves idle, or else, in a small pair, as few of all as turn out to be needed."""
-        pair = self.problem.pair
-        free = [wire for wire in range(pair.width) if wire not in pair.zero]
-        idle = sorted(set(free) - touched_wires(pair.before))
-        witness = self.ledger.witness
-        everything = free if free != idle and pair.size <= _SMALL and not (witness and witness.basis == 0) else []
-        for wires in filter(None, (idle, everything)):
-            if self._passes(replace(options, zero=(*options.zero, *wires)), deadline):
-                for wire in wires[:_MOST_ZERO_TRIES]:
-                    fewer = [other for other in wires if other != wire]
-                    if fewer and self._passes(replace(options, zero=(*options.zero, *fewer)), deadline):
-                        wires = fewer
-                return tuple(sorted({*options.zero, *wires}))
-        return ()
+    def _with_zeros(self, wires: list[int], options: Options, seconds: float) -> Reading | None:
+        """If it passes with all of `wires` zero, the reading with as few of them as turn out to be needed."""
+        deadline = self.ledger.deadline.within(seconds)
+
+        def zeroed(chosen: list[int]) -> Options:
+            return replace(options, zero=tuple(sorted({*options.zero, *chosen})))
+
+        if not self._passes(zeroed(wires), deadline):
+            return None
+        for wire in wires[:_MOST_ZERO_TRIES]:
+            fewer = [other for other in wires if other != wire]
+            if fewer and self._passes(zeroed(fewer), deadline):
+                wires = fewer
+        return Reading("if some qubits start in |0>", zeroed(wires))
 
     def _passes(self, options: Options, deadline: Deadline) -> bool:
         with suppress(OutOfTime):
