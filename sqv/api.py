@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from sqv import formats
 from sqv.check.options import Options
 from sqv.check.result import Result, Violation
-from sqv.check.verdict import check, given_up, timed_out
+from sqv.check.verdict import Outcome, check, given_up, timed_out
 from sqv.clock import NEVER, Deadline, OutOfTime, collector_paused, enforced, importing, working_seconds
 from sqv.errors import InputError
 from sqv.ir.circuit import Circuit
@@ -39,7 +40,7 @@ def _validate(before: object, after: object, options: Options, deadline: Deadlin
             circuits = read_pair(before, after, options, deadline)
             doing, violations = "checking", _violations(circuits[1], options)
             reserve = _WINDING_UP_SECONDS_A_GATE * sum(len(circuit.operations) for circuit in circuits)
-            result, witness = check(*circuits, options, deadline.within(deadline.remaining() - reserve))
+            result, witness = _checker(options)(*circuits, options, deadline.within(deadline.remaining() - reserve))
     except OutOfTime:
         result, witness = timed_out(options, doing), None
     except MemoryError:
@@ -49,6 +50,15 @@ def _validate(before: object, after: object, options: Options, deadline: Deadlin
 
         write_atomically(options.witness, formats.dumps(witness, "qasm2"))
     return replace(result, violations=violations)
+
+
+def _checker(options: Options) -> Callable[[Circuit, Circuit, Options, Deadline], Outcome]:
+    if options.layout != "infer":
+        return check
+    with importing():
+        from sqv.check.inference import check_inferring
+
+    return check_inferring
 
 
 def read_pair(before: object, after: object, options: Options, deadline: Deadline) -> tuple[Circuit, Circuit]:

@@ -13,12 +13,12 @@ from sqv.check.layouts import LayoutSearch
 from sqv.check.ledger import Ledger
 from sqv.check.options import Options
 from sqv.check.problem import Problem, build_problem
+from sqv.check.result import CLOSE
 from sqv.check.strategy import Strategy
 from sqv.clock import Deadline, OutOfTime
 from sqv.reduce.defer import final_measurements
 from sqv.reduce.miter import is_plain_swap, touched_wires
 
-_LARGEST_TOLERANCE_OFFERED = 0.2
 _WITHIN_TOLERANCE = "within a larger tolerance"
 _MOST_ZERO_TRIES = 12
 _TINY, _SMALL = 30, 300
@@ -42,7 +42,7 @@ def one_sided_measurements(problem: Problem) -> str | None:
 
 def larger_tolerance(problem: Problem, ledger: Ledger, options: Options) -> Reading | None:
     """A round figure with room to spare, since a larger tolerance also lets the reducers charge more."""
-    if not options.tolerance < ledger.upper < _LARGEST_TOLERANCE_OFFERED / 2:
+    if not options.tolerance < ledger.upper < CLOSE:
         return None
     enough = _round_figure_above(ledger.upper * 1.5)
     if failed_claim(problem, ledger.upper, enough, ledger.deadline):
@@ -79,7 +79,7 @@ class Readings:
                 return Reading("but for their final measurements", options)
         for factor in (3, 100) if self.ledger.is_refuted else ():
             looser = replace(options, tolerance=_round_figure_above(self.ledger.lower * factor))
-            if looser.tolerance < _LARGEST_TOLERANCE_OFFERED and self._passes(looser, slow):
+            if looser.tolerance < 2 * CLOSE and self._passes(looser, slow):
                 return Reading(_WITHIN_TOLERANCE, looser)
         pair, witness = self.problem.pair, self.ledger.witness
         free = [wire for wire in range(pair.width) if wire not in pair.zero]
@@ -89,8 +89,11 @@ class Readings:
             return reading
         with suppress(OutOfTime):
             for laid_out in self._layouts(options, slow):
-                if self._passes(laid_out, slow):
+                problem, ledger = self._glance(laid_out, slow)
+                if ledger.is_proved and not failed_claim(problem, ledger.upper, options.tolerance, slow):
                     return Reading("under other layouts", laid_out)
+                if reading := larger_tolerance(problem, ledger, laid_out):
+                    return Reading(f"under other layouts, {reading.description}", reading.options)
         may_need_zeros &= free != idle and pair.size <= _SMALL
         if may_need_zeros and (reading := self._with_zeros(free, options, seconds)):
             return reading
@@ -134,12 +137,16 @@ class Readings:
 
     def _passes(self, options: Options, deadline: Deadline) -> bool:
         with suppress(OutOfTime):
-            deadline.check()
-            problem = build_problem(*self.problem.circuits, options)
-            strategy = Strategy(problem.miter, options, deadline)
+            problem, ledger = self._glance(options, deadline)
+            return ledger.is_proved and not failed_claim(problem, ledger.upper, options.tolerance, deadline)
+        return False
+
+    def _glance(self, options: Options, deadline: Deadline) -> tuple[Problem, Ledger]:
+        deadline.check()
+        problem = build_problem(*self.problem.circuits, options)
+        strategy = Strategy(problem.miter, options, deadline)
+        with suppress(OutOfTime):
             if self.problem.pair.size <= _TINY:
                 strategy.stages.smt(strategy.stages.root, strategy.seconds)
             strategy.glance()
-            ledger = strategy.ledger
-            return ledger.is_proved and not failed_claim(problem, ledger.upper, options.tolerance, deadline)
-        return False
+        return problem, strategy.ledger

@@ -8,6 +8,8 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, NamedTuple
 
 SCHEMA = 1
+# Circuits that are proved nearer than this are taken for an approximation, and get a tolerance that would pass.
+CLOSE = 0.1
 Verdict = Literal["equivalent", "not-equivalent", "unknown"]
 EXIT_CODES: dict[str, int] = {"equivalent": 0, "not-equivalent": 1, "unknown": 3}
 

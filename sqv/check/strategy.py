@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from sqv.check.ledger import Ledger
 from sqv.check.options import Options
+from sqv.check.result import CLOSE
 from sqv.check.stages import Stages
 from sqv.clock import NEVER, Deadline, OutOfTime
 from sqv.ir.pair import Pair
@@ -35,7 +36,7 @@ class Strategy:
     @property
     def is_approximation(self) -> bool:
         """Whether the circuits are proved to be close, by a bound too far above the tolerance to be rounding."""
-        return 100 * self.options.tolerance < self.ledger.upper < 0.1
+        return 100 * self.options.tolerance < self.ledger.upper < CLOSE
 
     def glance(self) -> None:
         stages, root = self.stages, self.ledger.root

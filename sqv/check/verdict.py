@@ -10,7 +10,7 @@ from sqv.check.ancillas import failed_claim
 from sqv.check.command import command_line
 from sqv.check.options import Options
 from sqv.check.problem import Problem, build_problem
-from sqv.check.result import Distance, Result, Stage
+from sqv.check.result import CLOSE, Distance, Result, Stage
 from sqv.check.strategy import Strategy
 from sqv.clock import Deadline, OutOfTime, importing, working_seconds
 from sqv.ir.circuit import Circuit
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # Extras (the counterexample's details, hints) get as long as the verdict took, but at least and at most this long.
 _LEAST_EXTRA, _MOST_EXTRA = 0.1, 2.0
 _LAYOUT_HINT_SECONDS, _LAYOUT_HINT_SECONDS_A_GATE = 3.0, 1e-4
-_SMALL, _CLOSE = 300, 0.1
+_SMALL = 300
 
 
 class Outcome(NamedTuple):
@@ -30,11 +30,9 @@ class Outcome(NamedTuple):
     witness: Circuit | None = None
 
 
-def check(before: Circuit, after: Circuit, options: Options, deadline: Deadline) -> Outcome:
-    """Both circuits must be well-typed."""
-    if options.layout == "infer":
-        return _check_inferring(before, after, options, deadline)
-    return _Check(before, after, options, deadline).run()
+def check(before: Circuit, after: Circuit, options: Options, deadline: Deadline, patient: bool = True) -> Outcome:
+    """Both circuits must be well-typed. Unless `patient`, it tries only what is quick."""
+    return _Check(before, after, options, deadline).run(patient)
 
 
 def timed_out(options: Options, doing: str) -> Result:
@@ -47,14 +45,14 @@ def given_up(options: Options, reason: str) -> Result:
 
 class _Check:
     def __init__(self, before: Circuit, after: Circuit, options: Options, deadline: Deadline) -> None:
-        self.started, self.options, self.deadline = working_seconds(), options, deadline
+        self.options, self.deadline = options, deadline
         self.problem = build_problem(before, after, options)
         self.strategy = Strategy(self.problem.miter, options, deadline)
         self.ledger = self.strategy.ledger
         self.reading: Reading | None = None
         self._described: tuple[Miter, str] | None = None
 
-    def run(self, patient: bool = True) -> Outcome:
+    def run(self, patient: bool) -> Outcome:
         ledger, looked = self.ledger, not self.options.hints
         with suppress(OutOfTime):
             self.strategy.glance()
@@ -140,7 +138,7 @@ class _Check:
         return cross_check(self.ledger)
 
     def _look_for_reading(self) -> None:
-        if self.ledger.upper < _CLOSE:  # a larger tolerance is the reading
+        if self.ledger.upper < CLOSE:  # a larger tolerance is the reading
             return
         with importing():
             from sqv.check.hints import Readings
@@ -155,43 +153,6 @@ class _Check:
         if self.problem.pair.size <= _SMALL:
             return _MOST_EXTRA
         return min(_MOST_EXTRA, max(_LEAST_EXTRA, sum(stage.seconds for stage in self.ledger.stages) / 2))
-
-
-def _check_inferring(before: Circuit, after: Circuit, options: Options, deadline: Deadline) -> Outcome:
-    """A difference under one guess refutes nothing, unless every possible layout has been tried."""
-    with importing():
-        from sqv.check.layouts import LayoutSearch
-
-    search, tried = LayoutSearch(before, after, options), list[Outcome]()
-    only_one = search.initial is not None and search.final is not None
-    try:
-        for layouts in search.guesses(deadline):
-            laid_out = replace(
-                options, layout=None, initial_layout=layouts.initial, final_layout=layouts.final, hints=only_one
-            )
-            outcome = _Check(before, after, laid_out, deadline).run(patient=search.is_exhaustive)
-            tried.append(outcome._replace(result=replace(outcome.result, layouts=layouts._asdict())))
-            if outcome.result or only_one:
-                return tried[-1]
-            deadline.check()
-    except OutOfTime:
-        return Outcome(timed_out(options, "looking for layouts"))
-    closest = min(tried, key=lambda outcome: (outcome.result.verdict != "unknown", outcome.result.distance.lower))
-    if closest.result.verdict == "unknown" and not search.is_exhaustive:
-        assert closest.result.layouts is not None
-        initial, final = closest.result.layouts.values()
-        laid_out = replace(options, layout=None, initial_layout=initial, final_layout=final, hints=False)
-        closest = Outcome(
-            replace(_Check(before, after, laid_out, deadline).run().result, layouts=closest.result.layouts)
-        )
-    result = closest.result
-    if result:
-        return closest
-    if search.is_exhaustive and result.verdict == "not-equivalent":
-        return closest._replace(result=replace(result, reason=result.reason or "they differ under every layout"))
-    reason = "no layouts were found under which the circuits are proved to agree; these came closest"
-    unknown = replace(result, verdict="unknown", decided_by=None, counterexample=None, cross_check=None, reason=reason)
-    return Outcome(replace(unknown, distance=Distance(0.0, result.distance.upper)))
 
 
 def _relation(problem: Problem) -> str:

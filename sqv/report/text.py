@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from sqv.check.result import Counterexample, Excerpt, Result
+from sqv.check.result import CLOSE, Counterexample, Excerpt, Result
 from sqv.report.cases import printable, violation_lines
-
-_CLOSE = 0.1
 
 
 def render(result: Result, before_name: str = "before", after_name: str = "after") -> str:
@@ -32,7 +30,7 @@ def _headline(result: Result) -> str:
 def _rows(result: Result, before_name: str, after_name: str) -> Iterator[tuple[str, str]]:
     yield "compared as", result.relation
     lower, upper = result.distance
-    if result.verdict == "unknown" or (result.verdict == "not-equivalent" and upper < _CLOSE):
+    if result.verdict == "unknown" or (result.verdict == "not-equivalent" and upper < CLOSE):
         yield "distance", f"from {rounded_down(lower)} to {rounded_up(upper)}; the tolerance is {result.tolerance:g}"
     if result.residue:
         yield "residue", result.residue

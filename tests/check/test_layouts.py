@@ -1,10 +1,14 @@
+import shlex
 from dataclasses import replace
 
 import pytest
-from qiskit import QuantumCircuit
+from click.testing import CliRunner
+from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit.random import random_circuit
+from qiskit.synthesis import synth_qft_full
 
 import sqv
+from sqv.cli import main
 from sqv.interop import convert_pair
 from sqv.ir.gate import T
 from tests.compiled import routed
@@ -57,3 +61,15 @@ def test_a_fault_is_neither_explained_away_nor_refuted_by_a_guess(lost):
 def test_a_small_pair_is_refuted_under_every_layout():
     result = sqv.validate(sqv.loads("qubits 2\nH 0; CNOT 0 1"), sqv.loads("qubits 2\nH 0"), layout="infer")
     assert (result.verdict, result.reason) == ("not-equivalent", "they differ under every layout")
+
+
+@pytest.mark.parametrize("layout", [None, "infer"])
+def test_a_lost_layout_and_an_approximation_get_one_command_that_passes(layout, tmp_path):
+    circuit = QuantumCircuit(18).compose(synth_qft_full(18))
+    paths = tmp_path / "before.qasm", tmp_path / "after.qasm"
+    qasm2.dump(circuit, paths[0])
+    qasm2.dump(routed(circuit, 2), paths[1])
+    result = sqv.validate(*paths, layout=layout)
+    command = shlex.split(result.hints[-1].split(": sqv ")[1])
+    assert not result and {"--initial-layout", "--tolerance"} <= set(command)
+    assert CliRunner().invoke(main, command).exit_code == 0
