@@ -32,6 +32,11 @@ class Point(NamedTuple):
 
 @cache
 def measure(qubits: int, gates: int, timeout: float, tolerance: float) -> Point:
+    """The median of three runs."""
+    return sorted(measure_once(qubits, gates, timeout, tolerance) for _ in range(3))[1]
+
+
+def measure_once(qubits: int, gates: int, timeout: float, tolerance: float) -> Point:
     """In a fresh process, whose memory includes the engines' imports."""
     before, after = large_pair(qubits, gates)
     with closing(Worker(CHECKER)) as worker:
