@@ -147,7 +147,7 @@ class _Deferral:
             self.values[bit] = bit_is_set(record)
 
     def _gate(self, gate: Gate, wires: tuple[int, ...], guard: Condition) -> None:
-        if guard == FALSE:
+        if guard == FALSE or gate.kind == "barrier":
             return
         self.known_zero.difference_update(wires)
         if guard != TRUE:

@@ -13,8 +13,11 @@ from sqv.check.options import Options
 from sqv.check.problem import build_problem
 from sqv.clock import NEVER
 from sqv.interop import convert_pair
-from sqv.ir.gate import CX, H
+from sqv.ir.condition import bit_is_set
+from sqv.ir.gate import CX, MEASURE, H, Operation, barrier_gate
+from sqv.ir.pair import Pair
 from sqv.reduce.defer import absorb_final_measurements, defer
+from sqv.reduce.miter import Miter
 from sqv.reduce.rotations import RotationReducer
 from sqv.reduce.sweep import Purse
 from sqv.reduce.window import WindowReducer
@@ -86,3 +89,9 @@ def test_rotation_merging_points_at_a_clifford_fault(fault):
     assert residue.finding.lower > 0.7
     lines = residue.suspect_lines()[1]
     assert 151 in lines and len(lines) < 60
+
+
+def test_a_barrier_under_a_condition_is_deferred_to_nothing():
+    side = [Operation(MEASURE, (0,), 0), Operation(barrier_gate(1), (0,), None, bit_is_set(0))]
+    deferred = defer(Miter(Pair(1, side, side[:1], output_bits=1), ([1, 2], [1])), NEVER).pair
+    assert deferred.before == deferred.after
