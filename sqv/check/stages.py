@@ -37,11 +37,10 @@ class Stages:
         self._has_merged = self._has_loosened = False
         self._window: WindowReducer | None = None
         self._sweeps: Iterator[Miter | None] = iter(())
-        # Miters are kept as well as their ids, so that no id is used twice.
-        self._seconds_given: dict[tuple[str, int], tuple[float, Miter]] = {}
-        self._views: dict[int, tuple[list[Miter], Miter]] = {}
-        self._witnesses: dict[int, Witness | None] = {}
-        self._dense_seconds: dict[int, tuple[float, Miter]] = {}
+        self._seconds_given: dict[tuple[str, Miter], float] = {}
+        self._views: dict[Miter, list[Miter]] = {}
+        self._witnesses: dict[Miter, Witness | None] = {}
+        self._dense_seconds: dict[Miter, float] = {}
 
     @cached_property
     def root(self) -> Miter:
@@ -154,9 +153,9 @@ class Stages:
             with importing():
                 from sqv import dense
 
-            if id(miter) not in self._dense_seconds:
-                self._dense_seconds[id(miter)] = dense.estimated_seconds(miter.pair), miter
-            if self._dense_seconds[id(miter)][0] <= seconds:
+            if miter not in self._dense_seconds:
+                self._dense_seconds[miter] = dense.estimated_seconds(miter.pair)
+            if self._dense_seconds[miter] <= seconds:
                 self._ask("dense", dense.decide, miter, 8 * seconds + 1)
 
     def simulation(self, miter: Miter, seconds: float) -> None:
@@ -167,8 +166,8 @@ class Stages:
             self._ask("simulation", dense.search, miter, seconds)
 
     def _is_worth(self, name: str, miter: Miter, seconds: float) -> bool:
-        given = self._seconds_given.get((name, id(miter)))
-        return not self.ledger.is_decided and (given is None or seconds > 1.5 * given[0])
+        given = self._seconds_given.get((name, miter))
+        return not self.ledger.is_decided and (given is None or seconds > 1.5 * given)
 
     def _ask(self, name: str, engine: Engine, miter: Miter, seconds: float) -> None:
         deadline, tolerance = self.deadline.within(seconds), self.ledger.tolerance
@@ -183,22 +182,22 @@ class Stages:
                 self.ledger.record(miter, Finding(upper=finding.upper))
                 finding = engine(miter.pair, tolerance + miter.charged, deadline)
             self.ledger.record(miter, finding)
-            self._witnesses[id(miter)] = self._witnesses.get(id(miter)) or finding.witness
+            self._witnesses[miter] = self._witnesses.get(miter) or finding.witness
             if deadline.remaining() > seconds / 2 or seconds == float("inf"):
-                self._seconds_given[name, id(miter)] = float("inf"), miter
+                self._seconds_given[name, miter] = float("inf")
 
-        self._seconds_given[name, id(miter)] = seconds, miter
+        self._seconds_given[name, miter] = seconds
         self.ledger.stage(name, ask)
 
     def views(self, miter: Miter) -> list[Miter]:
         """For a residue that has lost sight of what is measured or discarded, the miters that can still refute."""
-        if id(miter) not in self._views and not self.ledger.is_decided:
-            self._views[id(miter)] = views_of(miter, self.deadline), miter
-        return self._views[id(miter)][0] if id(miter) in self._views else []
+        if miter not in self._views and not self.ledger.is_decided:
+            self._views[miter] = views_of(miter, self.deadline)
+        return self._views.get(miter, [])
 
     def follow_through(self, miter: Miter, seconds: float) -> None:
         """Runs the input on which a residue differs through the ending that was cancelled, to see if it shows."""
-        witness, views = self._witnesses.get(id(miter)), self.views(miter)
+        witness, views = self._witnesses.get(miter), self.views(miter)
         if witness is None or not views or not self._is_worth("replay", views[-1], seconds):
             return
         with importing():

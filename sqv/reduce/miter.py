@@ -25,7 +25,7 @@ class Ending(NamedTuple):
     is_all: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # compared and hashed by identity, so that a miter can key what is known of it
 class Miter:
     """The distance of the original pair is at most that of `pair` plus `charged`, if it `sees_everything`.
 
