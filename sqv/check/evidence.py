@@ -12,9 +12,9 @@ from sqv.check.result import Counterexample, Excerpt
 from sqv.clock import Deadline, OutOfTime, importing
 from sqv.errors import InternalError
 from sqv.ir.circuit import Circuit
-from sqv.ir.gate import Operation, X, inverse_operations
+from sqv.ir.gate import Operation, X, inverse_operations, touched_wires
 from sqv.ir.pair import Pair, Witness
-from sqv.reduce.miter import Lines, Miter, touched_wires
+from sqv.reduce.miter import Lines, Miter
 from sqv.reduce.trim import trim
 
 _MOST_EXCERPTS, _LONGEST_EXCERPT, _MOST_LINES, _MOST_GATES_SHOWN = 8, 160, 500, 6

@@ -16,8 +16,9 @@ from sqv.check.problem import Problem, build_problem
 from sqv.check.result import CLOSE
 from sqv.check.strategy import Strategy
 from sqv.clock import Deadline, OutOfTime
+from sqv.ir.gate import touched_wires
 from sqv.reduce.defer import final_measurements
-from sqv.reduce.miter import is_plain_swap, touched_wires
+from sqv.reduce.miter import is_plain_swap
 
 _WITHIN_TOLERANCE = "within a larger tolerance"
 _MOST_ZERO_TRIES = 12

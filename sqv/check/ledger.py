@@ -11,9 +11,9 @@ from sqv.check.result import Stage
 from sqv.clock import Deadline, OutOfTime, importing, working_seconds
 from sqv.errors import InternalError
 from sqv.ir.angle import AngleError
-from sqv.ir.gate import X, with_gates
+from sqv.ir.gate import X, touched_wires, with_gates
 from sqv.ir.pair import Finding, Pair, Witness
-from sqv.reduce.miter import Miter, touched_wires
+from sqv.reduce.miter import Miter
 
 _REPLAY_SECONDS = 0.5
 _SPARE_VALUES = 0.0, 0.7, 2.3

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING
 from sqv.check.ledger import Ledger
 from sqv.check.options import Options
 from sqv.clock import Deadline, importing
+from sqv.ir.gate import touched_wires
 from sqv.ir.pair import Finding, Pair, Witness
 from sqv.reduce.defer import absorb_final_measurements, defer
-from sqv.reduce.miter import Miter, touched_wires
+from sqv.reduce.miter import Miter
 from sqv.reduce.rotations import RotationReducer
 from sqv.reduce.trim import trim
 from sqv.reduce.views import views_of

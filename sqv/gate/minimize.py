@@ -28,7 +28,7 @@ from sqv.gate.eigenbasis import in_eigenbasis, overlap
 from sqv.gate.running import gate_count
 from sqv.gate.shrink import fewest_items
 from sqv.ir.circuit import Circuit, renamed_wires
-from sqv.ir.gate import MEASURE, Operation
+from sqv.ir.gate import MEASURE, Operation, touched_wires
 from sqv.ir.lower import lowered
 from sqv.ir.pair import Pair
 from sqv.report.minimized import Minimized, Size
@@ -171,7 +171,7 @@ def _part(pair: Pair, places: Iterable[Place]) -> Pair:
 
 def _compact(pair: Pair) -> Pair:
     """The pair without its idle wires."""
-    used = sorted({wire for side in (pair.before, pair.after) for operation in side for wire in operation.wires})
+    used = sorted(touched_wires([*pair.before, *pair.after]))
     image = {wire: position for position, wire in enumerate(used)}
     before, after = (renamed_wires(side, image) for side in (pair.before, pair.after))
     zero, discard, classical = (

@@ -10,7 +10,7 @@ from typing import TypeVar
 from sqv.clock import Deadline
 from sqv.ir.angle import Angle
 from sqv.ir.circuit import Circuit, renamed_bits, renamed_wires
-from sqv.ir.gate import Gate, Operation
+from sqv.ir.gate import Gate, Operation, touched_wires
 
 Item = TypeVar("Item")
 _LONGEST_FOR_PAIRS = 16
@@ -55,7 +55,7 @@ def shrink_circuit(circuit: Circuit, still_fails: Callable[[Circuit], bool], dea
 
 def _simpler(circuit: Circuit) -> Iterator[Circuit]:
     operations = list(circuit.operations)
-    used = sorted({wire for operation in operations for wire in operation.wires}) or [0]
+    used = sorted(touched_wires(operations)) or [0]
     if len(used) < circuit.width:
         image = {wire: position for position, wire in enumerate(used)}
         yield replace(circuit, width=len(used), operations=renamed_wires(operations, image))

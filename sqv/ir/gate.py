@@ -197,6 +197,10 @@ def distinct_gates(operations: Iterable[Operation]) -> Iterable[Gate]:
     return {id(operation[0]): operation[0] for operation in operations}.values()
 
 
+def touched_wires(operations: Iterable[Operation]) -> set[int]:
+    return {wire for operation in operations for wire in operation[1]}
+
+
 def inverse_operations(operations: Sequence[Operation]) -> list[Operation]:
     return with_gates(operations[::-1], Gate.inverse)
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 
 from sqv.clock import Deadline
-from sqv.ir.gate import Operation, X, inverse_operations
-from sqv.reduce.miter import touched_wires
+from sqv.ir.gate import Operation, X, inverse_operations, touched_wires
 from sqv.reduce.paulis import Frame, anticommute
 from sqv.reduce.tableau import Row, Tableau
 

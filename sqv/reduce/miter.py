@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import NamedTuple
 
-from sqv.ir.gate import SWAP, Operation, inverse_operations
+from sqv.ir.gate import SWAP, Operation, inverse_operations, touched_wires
 from sqv.ir.pair import Finding, Pair
 
 Lines = tuple[Sequence[int], Sequence[int]]
@@ -96,10 +96,6 @@ def past_cone(operations: Sequence[Operation], wires: Iterable[int]) -> list[Ope
             cone.update(operation.wires)
             needed.append(operation)
     return needed[::-1]
-
-
-def touched_wires(operations: Iterable[Operation]) -> set[int]:
-    return {wire for operation in operations for wire in operation[1]}
 
 
 def is_plain_swap(operation: Operation) -> bool:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sqv.clock import Deadline
-from sqv.ir.gate import Operation
-from sqv.reduce.miter import Miter, touched_wires
+from sqv.ir.gate import Operation, touched_wires
+from sqv.reduce.miter import Miter
 
 
 def trim(miter: Miter, deadline: Deadline) -> Miter:

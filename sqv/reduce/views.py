@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sqv.clock import Deadline
-from sqv.ir.gate import Operation
-from sqv.reduce.miter import Miter, past_cone, touched_wires
+from sqv.ir.gate import Operation, touched_wires
+from sqv.reduce.miter import Miter, past_cone
 
 _MOST_VIEWS = 6
 

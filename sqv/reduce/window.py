@@ -10,12 +10,12 @@ from dataclasses import replace
 from functools import cache
 
 from sqv.clock import Deadline, OutOfTime
-from sqv.ir.gate import Gate, Operation, table_gate
+from sqv.ir.gate import Gate, Operation, table_gate, touched_wires
 from sqv.ir.unitary import matrix_gate
 from sqv.reduce.cells import IDENTITY, WIDEST_CELL, Cell, Window
 from sqv.reduce.fuse import ROUNDING, Blocks, fuse
 from sqv.reduce.matrices import Array
-from sqv.reduce.miter import Ending, Lines, Miter, swaps_to, touched_wires
+from sqv.reduce.miter import Ending, Lines, Miter, swaps_to
 from sqv.reduce.sweep import PATIENCE, TIGHT, Purse, Sweep
 
 _LONG_PATIENCE = 40

@@ -12,6 +12,7 @@ from pathlib import Path
 from sqv.clock import Deadline, OutOfTime, importing
 from sqv.errors import InternalError
 from sqv.ir.binding import binding_error, sampled_points
+from sqv.ir.gate import touched_wires
 from sqv.ir.pair import Finding, Pair
 from sqv.pathsum.euler import Respelling, arbitrary_angles
 from sqv.pathsum.forms import TooHard
@@ -134,7 +135,7 @@ def _by_listing(attempt: Attempt, effort: int) -> Finding:
     pair = attempt.pair
     if pair.parameters:
         raise NotApplicable
-    if len({wire for operation in chain(pair.before, pair.after) for wire in operation[1]}) > _MOST_LISTED_WIRES:
+    if len(touched_wires(chain(pair.before, pair.after))) > _MOST_LISTED_WIRES:
         raise NotApplicable
     with importing():
         from sqv.smt.listed import by_listing
