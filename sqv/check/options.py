@@ -56,7 +56,7 @@ class Options:
             elif name in ("tolerance", "timeout"):
                 values[name] = _amount(name, value)
             elif name == "basis":
-                values[name] = tuple(value.replace(",", " ").split() if isinstance(value, str) else value)
+                values[name] = tuple(listed_names(value) if isinstance(value, str) else value)
             elif isinstance(known[name], bool) and value not in (True, False):
                 raise InputError(f"{flag(name)} must be true or false, not {value!r}")
         options = Options(**values)
@@ -67,15 +67,17 @@ class Options:
         return options
 
 
+def listed_names(text: str) -> list[str]:
+    return text.replace(",", " ").split()
+
+
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
 def _wire_list(name: str, value: Any) -> tuple[int, ...]:
     try:
-        wires = tuple(
-            map(int, value.replace(",", " ").split()) if isinstance(value, str) else map(operator.index, value)
-        )
+        wires = tuple(map(int, listed_names(value)) if isinstance(value, str) else map(operator.index, value))
     except (TypeError, ValueError):
         raise InputError(f"{flag(name)} takes wire numbers such as 3,4, not {value!r}") from None
     if any(wire < 0 for wire in wires):

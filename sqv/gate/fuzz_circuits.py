@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import random
 
+from sqv.check.options import listed_names
 from sqv.errors import InputError
-from sqv.gate.running import listed_names
 from sqv.ir.angle import ZERO, Angle
 from sqv.ir.circuit import Circuit
 from sqv.ir.condition import register_equals

@@ -10,7 +10,3 @@ def gate_count(circuit: Circuit) -> int:
     return sum(
         gate.kind != "barrier" and (gate.width > 0 or gate.name == "skip") for gate, _, _, _ in circuit.operations
     )
-
-
-def listed_names(text: str) -> list[str]:
-    return text.replace(",", " ").split()
