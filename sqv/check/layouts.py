@@ -91,16 +91,16 @@ class LayoutSearch:
         self, plain: Circuit, options: Options, deadline: Deadline
     ) -> Iterator[tuple[Sequence[int], Sequence[int]]]:
         """With one end right, all rotations cancel and the Clifford that is left is the permutation at the other."""
+        laid_out = replace(
+            options,
+            initial_layout=self.initial,
+            final_layout=self.final and tuple(completed_layout(self.final, self.width)),
+            ignore_final_measurements=True,
+        )
+        miter = build_problem(self._before, plain, laid_out).miter
         for initial_is_right in True, False:
             if (self.final if initial_is_right else self.initial) is not None:
                 continue
-            laid_out = replace(
-                options,
-                initial_layout=self.initial,
-                final_layout=self.final and tuple(completed_layout(self.final, self.width)),
-                ignore_final_measurements=True,
-            )
-            miter = build_problem(self._before, plain, laid_out).miter
             reducer = RotationReducer(miter, options.tolerance, deadline)
             # AFTER† then BEFORE is seen from the output, and there the inputs' seam is the one that cancels.
             if sources := reducer.permutation(at_output=initial_is_right):
